@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PACKAGES := race components spaces instances
+
+.PHONY: install demo test lint types
+
+install: $(VENV)/.installed
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
+	touch $@
+
+$(VENV)/.installed-dev: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
+	touch $@
+
+demo: install
+	rm -rf build/demo
+	$(BIN)/race generate timetabling --count 6 --seed 1 --out build/demo/train
+	$(BIN)/race generate timetabling --count 6 --seed 2 --out build/demo/test
+	$(BIN)/race run timetabling build/demo/train --test build/demo/test --cutoff 0.2s --runs 200 --seed 1 --out build/demo/race
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy cannot follow the package-dir mapping, so it reads the packages through links.
+types: $(VENV)/.installed-dev
+	mkdir -p build/typing/slsrace
+	for package in $(PACKAGES); do ln -sfn ../../../$$package build/typing/slsrace/$$package; done
+	MYPYPATH=build/typing $(BIN)/mypy -p slsrace
