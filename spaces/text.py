@@ -1,0 +1,63 @@
+"""The one place that decodes users' text files."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+
+from slsrace.spaces.errors import SpaceError
+
+SIZE_LIMIT = 16 * 2**20
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BEFORE_COMMENT = re.compile(r"""(?:[^#"']+|"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'|["'])*+""")
+
+
+def read_text(path: str | os.PathLike[str], *, limit: int = SIZE_LIMIT) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending as a newline."""
+    with open(path, "rb") as file:
+        data = file.read(limit + 1)
+    if len(data) > limit:
+        raise SpaceError(f"{path}: the file is larger than the limit of {limit / 2**20:g} MB")
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise SpaceError(
+            f"{path}:{line}: the file is cut short, or is not text in a known encoding. Save it as UTF-8."
+        ) from None
+    if "\0" in text:
+        raise SpaceError(f"{path}: this is a binary file, where text was expected")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The numbered lines that hold something, trimmed, without the comments that a `#` starts."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        match = _BEFORE_COMMENT.match(line)
+        if match and (content := match.group().strip()):
+            yield number, content
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte that goes with each Latin letter.
+    start = data[:2000]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
