@@ -1,0 +1,1 @@
+"""Statistical tests for comparing stochastic optimisers (thesis, chapter 3)."""

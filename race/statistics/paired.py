@@ -1,0 +1,57 @@
+"""Two-sided tests of two candidates that ran on the same blocks."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from slsrace.race.statistics.friedman import mid_ranks
+
+_EXACT_BELOW = 50
+
+
+def differences(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
+    """`first - second`, where two failed runs (both infinite) tie."""
+    left, right = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
+    if left.ndim != 1 or left.shape != right.shape:
+        raise ValueError(f"paired samples need one length, got the shapes {left.shape} and {right.shape}")
+    result: NDArray[np.float64] = np.subtract(left, right, out=np.zeros(len(left)), where=left != right)
+    return result
+
+
+def wilcoxon_p(first: ArrayLike, second: ArrayLike) -> float:
+    """The p-value of Wilcoxon's signed-rank test, as R's `wilcox.test(paired = TRUE)` gives it.
+
+    It is exact for under 50 pairs without ties or zeros, and otherwise normal with a continuity correction.
+    """
+    gaps = differences(first, second)
+    nonzero = gaps[gaps != 0]
+    if len(nonzero) == 0:
+        return 1.0
+    ranks = mid_ranks(np.abs(nonzero))
+    smaller = min(ranks[nonzero > 0].sum(), ranks[nonzero < 0].sum())
+    # SciPy chooses among these forms differently, and takes a second to import.
+    if len(gaps) < _EXACT_BELOW and len(np.unique(ranks)) == len(gaps):
+        chances = np.zeros(int(smaller) + 1)
+        chances[0] = 1.0
+        for rank in range(1, len(gaps) + 1):
+            chances[rank:] = chances[rank:] + chances[:-rank]
+            chances /= 2
+        return min(1.0, 2 * float(chances.sum()))
+    distance = max(ranks.sum() / 2 - smaller - 0.5, 0.0)
+    return 2 * float(special.ndtr(-distance / math.sqrt((ranks**2).sum() / 4)))
+
+
+def paired_t_p(first: ArrayLike, second: ArrayLike) -> float:
+    """The p-value of the paired t-test. A constant difference other than zero gives 0."""
+    gaps = differences(first, second)
+    if len(gaps) < 2 or not gaps.any():
+        return 1.0
+    gaps /= np.abs(gaps).max()  # squares of huge or tiny costs would leave the range of floats
+    error = float(gaps.std(ddof=1)) / math.sqrt(len(gaps))
+    if error == 0:
+        return 0.0
+    return 2 * float(special.stdtr(len(gaps) - 1, -abs(gaps.mean()) / error))
