@@ -279,7 +279,7 @@ class Choice(Parameter):
         value = plain(value)
         if not isinstance(value, Value):
             return None
-        spellings = [value, as_number(value)]
+        spellings = [str(value), as_number(value)]
         if isinstance(value, bool):
             spellings = [str(value), str(value).upper(), str(value).lower(), value]
         return next(

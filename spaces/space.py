@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,8 @@ import numpy as np
 
 from slsrace.spaces.arrays import GRID_LIMIT, Arrays, Matrix
 from slsrace.spaces.errors import SpaceError, excerpt, suggestion
+from slsrace.spaces.expressions import names_in, parse
+from slsrace.spaces.narrowing import narrowed
 from slsrace.spaces.parameters import KINDS, Numeric, Parameter
 from slsrace.spaces.structure import Rule, compile_space
 from slsrace.spaces.tree import config_tree, space_tree
@@ -131,9 +134,7 @@ class Space:
         for name, value in config.items():
             if value is not None and name not in valid:
                 needs = self[name].when or "the parameters in its bounds are active"
-                raise SpaceError(
-                    f"the parameter {name!r} is {excerpt(value)}, but is active only when {needs}"
-                )
+                raise SpaceError(f"{name!r} is set to {excerpt(value)}, but is active only when {needs}")
         return valid
 
     def complete(self, config: Config) -> dict[str, Any]:
@@ -173,12 +174,29 @@ class Space:
             )
         return self.arrays.decode(codes)
 
+    def narrow(self, domains: Mapping[str, Any], *, forbidden: Iterable[str] = ()) -> Space:
+        """A smaller space, without the parameters and rules that can no longer apply.
+
+        Each named parameter is fixed to one value, or keeps a list of its values, or a range (low, high).
+        """
+        self._check_names(domains)
+        extra = [forbidden] if isinstance(forbidden, str) else list(forbidden)
+        compile_space(self.declared, extra)
+        parameters, rules = narrowed(self.parameters, [*self.forbidden, *extra], domains)
+        kept = [parameters[p.name] for p in self.declared if p.name in parameters]
+        try:
+            return Space(*kept, forbidden=rules)
+        except SpaceError:
+            # Defaults that were allowed beside the old values may be forbidden beside the new ones.
+            named = {name for rule in rules for name in names_in(parse(rule))}
+            return Space(*(replace(p, default=None) if p.name in named else p for p in kept), forbidden=rules)
+
     def tree(self, config: Config | None = None) -> str:
         """The space, or one configuration of it, as text with each parameter below the one it depends on."""
         return space_tree(self) if config is None else config_tree(self, config)
 
     def arguments(self, config: Config) -> list[str]:
-        """A configuration as a program's arguments: `--name value`, or label and value as irace joins them."""
+        """A program's arguments: `--name value`, or each label and value as irace joins them."""
         words = []
         for parameter in self.declared:
             if parameter.name in config:
@@ -210,7 +228,7 @@ class Space:
 
     def _check_names(self, config: Config) -> None:
         if not isinstance(config, Mapping):
-            raise SpaceError(f"a configuration maps names to values, which {excerpt(config)} does not")
+            raise SpaceError(f"expected a mapping from parameters' names to values, not {excerpt(config)}")
         for name in config:
             if name not in self:
                 raise SpaceError(f"{excerpt(name)} is not a parameter.{suggestion(str(name), self._by_name)}")

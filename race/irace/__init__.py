@@ -1,0 +1,1 @@
+"""irace's scenarios and instance lists, parsed and never run as R."""

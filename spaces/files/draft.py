@@ -1,0 +1,103 @@
+"""A space while it is being read from a file: its parts, and the line that each came from."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from slsrace.spaces.errors import SpaceError, excerpt, suggestion
+from slsrace.spaces.expressions import Constant, Expression, Name, join, operation, render
+from slsrace.spaces.parameters import Choice, Numeric, Parameter
+from slsrace.spaces.rewriting import as_test, membership, values_passing
+from slsrace.spaces.space import Space
+
+PARAMETER_LIMIT = 20_000
+
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def located(place: str, subject: str = "") -> Iterator[None]:
+    """Puts a file and line, and the subject of the sentence if it lacks one, before any error."""
+    try:
+        yield
+    except SpaceError as error:
+        raise SpaceError(f"{place}: {subject} {error}" if subject else f"{place}: {error}") from None
+
+
+class Draft:
+    def __init__(self, path: object) -> None:
+        self.parameters: dict[str, Parameter] = {}
+        self._path = path
+        self._places: dict[str, str] = {}
+        self._conditions: dict[str, list[tuple[str, Expression]]] = {}
+        self._rules: list[tuple[str, Expression]] = []
+        self._place = ""
+
+    def add(self, place: str, parameter: Parameter) -> None:
+        name = parameter.name
+        if name in self.parameters:
+            raise SpaceError(f"the parameter {name!r} is already defined at {self._places[name]}")
+        if len(self.parameters) == PARAMETER_LIMIT:
+            raise SpaceError(f"there are more than {PARAMETER_LIMIT:,} parameters, which is the limit")
+        self.parameters[name], self._places[name] = parameter, place
+
+    def add_condition(self, place: str, name: str, condition: Expression) -> None:
+        self._conditions.setdefault(name, []).append((place, condition))
+
+    def forbid(self, place: str, rule: Expression) -> None:
+        self._rules.append((place, rule))
+
+    def is_conditional(self, name: str) -> bool:
+        parameter = self.parameters.get(name)
+        return name in self._conditions or (isinstance(parameter, Numeric) and parameter.dependent)
+
+    def known_values(self, test: Expression, positive: bool | None) -> Expression:
+        """A test of a choice in terms of its own values.
+
+        Other tuners let a condition name a value that has been taken out of the list, so that only warns.
+        """
+        name, operator, constants = as_test(test) or ("", "", [])
+        choice = self.parameters.get(name)
+        if not isinstance(choice, Choice) or operator not in ("==", "!=", "in"):
+            return test
+        for constant in constants:
+            if choice.index(constant) is None:
+                hint = suggestion(str(constant), map(str, choice.values))
+                _log.warning("%s: %r never takes the value %s.%s", self._place, name, excerpt(constant), hint)
+        if operator == "!=" and choice.index(constants[0]) is not None:
+            return operation("!=", Name(name), Constant(choice.validate(constants[0])))
+        return membership(choice, values_passing(choice, operator, constants), positive)
+
+    def finish(self, meaning: Callable[[Expression], Expression]) -> Space:
+        """The space, with `meaning` applied to each condition and rule now that all parameters are known."""
+
+        def read(place: str, subject: str, expression: Expression) -> Expression:
+            self._place = place
+            with located(place, subject):
+                return meaning(expression)
+
+        parameters = dict(self.parameters)
+        for name, conditions in self._conditions.items():
+            if name not in parameters:
+                hint = suggestion(name, parameters)
+                raise SpaceError(
+                    f"{conditions[0][0]}: {excerpt(name)} has a condition, but is not a parameter.{hint}"
+                )
+            parts = [read(place, f"the condition on {name!r}", part) for place, part in conditions]
+            when = render(join("and", parts))
+            parameters[name] = replace(parameters[name], when=None if when == "True" else when)
+        rules = [render(read(place, "the forbidden rule", rule)) for place, rule in self._rules]
+        try:
+            return Space(*parameters.values(), forbidden=rules)
+        except SpaceError as error:
+            raise SpaceError(f"{self._place_of(error)}: {error}") from None
+
+    def _place_of(self, error: SpaceError) -> object:
+        if error.rule is not None:
+            return self._rules[error.rule][0]
+        if error.parameter in self._conditions:
+            return self._conditions[error.parameter][0][0]
+        return self._places.get(error.parameter or "", self._path)

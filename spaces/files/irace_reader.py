@@ -1,0 +1,140 @@
+"""Reads irace's parameter files, of version 3 and version 4, and its files of forbidden rules."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+
+from slsrace.spaces.errors import SpaceError, excerpt
+from slsrace.spaces.evaluation import Compiler
+from slsrace.spaces.expressions import names_in, render
+from slsrace.spaces.files import r_meaning
+from slsrace.spaces.files.draft import Draft, located
+from slsrace.spaces.files.r_syntax import STRING, unquote
+from slsrace.spaces.parameters import Categorical, Integer, Ordinal, Parameter, Real
+from slsrace.spaces.space import Space
+from slsrace.spaces.text import content_lines, read_text
+from slsrace.spaces.values import as_number, decimal_places
+
+DEFAULT_DIGITS = 4
+
+_START = re.compile(rf"(?P<name>[\w.]+)\s*(?P<label>{STRING})\s*(?P<type>\w+(?:\s*,\s*\w+)?)\s*\(")
+_DOMAIN_TOKEN = re.compile(rf"{STRING}|[(),]")
+_TYPES = ("c", "o", "i", "r", "i,log", "r,log")
+_FORM = 'name "label" type (domain) | condition'
+
+
+def read_irace(
+    path: str | os.PathLike[str],
+    *,
+    forbidden: str | os.PathLike[str] | None = None,
+    digits: int | None = None,
+) -> Space:
+    """The space in a parameter file.
+
+    Version 3 keeps its `forbidden` rules in another file, and its `digits` in the scenario. Digits given
+    in the file itself come first.
+    """
+    sections = _sections(path)
+    if not sections["parameters"]:
+        raise SpaceError(f"{path}: the file defines no parameters")
+    for place, line in sections["global"]:
+        setting = re.fullmatch(r"digits\s*(?:=|<-)\s*([0-9]{1,2})L?", line)
+        if setting is None or int(setting[1]) > 15:
+            raise SpaceError(f"{place}: [global] takes only 'digits = N', from 0 to 15, not {excerpt(line)}")
+        digits = int(setting[1])
+    draft = Draft(path)
+    for place, line in sections["parameters"]:
+        with located(place):
+            parameter, condition = _parameter(line, DEFAULT_DIGITS if digits is None else digits)
+            draft.add(place, parameter)
+        if condition is not None:
+            with located(place, f"the condition on {parameter.name!r}"):
+                draft.add_condition(place, parameter.name, r_meaning.translated(condition))
+    rules = sections["forbidden"]
+    if forbidden is not None:
+        rules += [(f"{forbidden}:{number}", line) for number, line in content_lines(read_text(forbidden))]
+    for place, line in rules:
+        with located(place, "the forbidden rule"):
+            draft.forbid(place, r_meaning.translated(line))
+    return draft.finish(lambda expression: r_meaning.condition(expression, draft))
+
+
+def _sections(path: str | os.PathLike[str]) -> dict[str, list[tuple[str, str]]]:
+    """The lines of each section, each after its place."""
+    sections: dict[str, list[tuple[str, str]]] = {"parameters": [], "forbidden": [], "global": []}
+    current = "parameters"
+    for number, line in content_lines(read_text(path)):
+        if heading := re.fullmatch(r"\[\s*(\w+)\s*\]", line):
+            current = heading[1].lower()
+            if current not in sections:
+                raise SpaceError(
+                    f"{path}:{number}: the section {excerpt(line)} is neither [forbidden] nor [global]"
+                )
+        else:
+            sections[current].append((f"{path}:{number}", line))
+    return sections
+
+
+def _parameter(line: str, digits: int) -> tuple[Parameter, str | None]:
+    """The parameter on a line, and the text of its condition."""
+    start = _START.match(line)
+    if start is None:
+        raise SpaceError(
+            f"expected {_FORM}, with only letters, digits, dots and underscores in the name, "
+            f"but found {excerpt(line)}"
+        )
+    name, label, kind = start["name"], unquote(start["label"]), re.sub(r"\s", "", start["type"])
+    if kind not in _TYPES:
+        raise SpaceError(f"the type of {name!r} is {excerpt(kind)}, not one of {'  '.join(_TYPES)}")
+    entries, rest = _domain(name, line[start.end() :])
+    if rest and not rest.startswith("|"):
+        raise SpaceError(f"expected '|' and a condition after the domain of {name!r}, not {excerpt(rest)}")
+    condition = rest[1:].strip() if rest else None
+    if kind in ("c", "o"):
+        values = [unquote(entry) for entry in entries]
+        return (Categorical if kind == "c" else Ordinal)(name, values, label=label), condition
+    if len(entries) > 2:
+        raise SpaceError(f"the range of {name!r} has {len(entries)} entries, not a low and a high bound")
+    low, high = _bound(name, entries[0]), _bound(name, entries[-1])
+    log = kind.endswith("log")
+    if kind.startswith("i"):
+        return Integer(name, low, high, log=log, label=label), condition
+    # Bounds finer than `digits` get the digits that they need, or most samples would round to a bound.
+    needed = max((decimal_places(bound) for bound in (low, high) if not isinstance(bound, str)), default=0)
+    places = max(digits, needed) if needed <= 15 else None
+    return Real(name, low, high, log=log, label=label, digits=places), condition
+
+
+def _domain(name: str, text: str) -> tuple[list[str], str]:
+    """The entries up to the bracket that closes a domain, and what follows it."""
+    entries, start, depth = [], 0, 0
+    for token in _DOMAIN_TOKEN.finditer(text):
+        if depth == 0 and token.group() in (",", ")"):
+            entry = text[start : token.start()].strip()
+            if not entry:
+                raise SpaceError(f'the domain of {name!r} has an empty entry. Write "" for empty text.')
+            entries.append(entry)
+            start = token.end()
+            if token.group() == ")":
+                return entries, text[start:].strip()
+        else:
+            depth += {"(": 1, ")": -1}.get(token.group(), 0)
+    raise SpaceError(f"the domain of {name!r} lacks its closing bracket")
+
+
+def _bound(name: str, entry: str) -> float | str:
+    text = unquote(entry)
+    if (number := as_number(text)) is not None:
+        return number
+    try:
+        expression = r_meaning.translated(text)
+        if names_in(expression):
+            return render(expression)
+        number = float(Compiler([]).number(expression)([]))
+    except SpaceError as error:
+        raise SpaceError(f"a bound of {name!r} {error}") from None
+    if not math.isfinite(number):
+        raise SpaceError(f"a bound of {name!r} is not finite: {excerpt(text)}")
+    return number
