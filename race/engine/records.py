@@ -23,6 +23,8 @@ class Rules:
     first_test: int = 5
     each_test: int = 1
     shuffle_instances: bool = True
+    # Instances come in groups of this many, which stay together. The two test intervals count groups.
+    block_size: int = 1
     # Workers to keep busy. Plans are alike for any number up to the default.
     parallelism: int = 8
     # Costs are running times, and a run may be cut short once it can no longer beat the elites.
@@ -59,11 +61,15 @@ class Outcome:
     seconds: float = 0.0
     # The run reached its bound, so its true cost is at least `cost`.
     capped: bool = False
+    # The target has ruled the candidate out for good, as an irace runner does by printing Inf.
+    rejected: bool = False
 
 
 @dataclass(frozen=True)
 class Stage:
     """One step of the plan, numbered from 0.
+
+    The last stage of a finished race, its verdict, has no runs.
 
     Stages are stored before their runs start, and a resumed race takes them as given. Resuming therefore
     never depends on a later version of the engine making the same decisions.

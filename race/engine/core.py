@@ -1,0 +1,204 @@
+"""The engine's public face: it paces the planners, so that timing changes no decision."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, get_args
+
+from slsrace.race.engine.classic import fits_whole, plan_classic, plan_whole
+from slsrace.race.engine.contest import Contest
+from slsrace.race.engine.draft import Draft
+from slsrace.race.engine.evidence import Evidence
+from slsrace.race.engine.ledger import Ledger
+from slsrace.race.engine.records import Candidate, Method, Objective, Outcome, Rules, Run, Stage, Standing
+from slsrace.race.engine.standings import standings
+from slsrace.spaces import Space
+
+if TYPE_CHECKING:
+    from optuna.samplers import BaseSampler
+
+    from slsrace.race.engine.guided import Guided
+
+_USUAL_WORKERS = 8
+
+
+def minimum_budget(space: Space, rules: Rules, *, candidates: int = 0) -> int:
+    """The fewest runs that take two candidates to a first test, and run each of the given `candidates`."""
+    if space.size() == 1:
+        return 1
+    return max(2 * (1 if rules.deterministic else rules.first_test * rules.block_size), candidates + 1)
+
+
+class Engine:
+    """Decides which candidates run on which blocks, and which of them survive.
+
+    A stage is planned from the results of all runs but the latest few, whether or not those have finished.
+    Workers therefore never wait for a straggler, and the order in which results arrive changes nothing.
+    Given the `stages` and `outcomes` of an interrupted race, it carries on as that race would have.
+
+    >>> from slsrace.spaces import Integer
+    >>> engine = Engine(Space(Integer("x", 0, 5)), 10, Rules(seed=1))
+    >>> while not engine.finished(100):
+    ...     for run in engine.plan(100).runs:
+    ...         engine.tell(run.number, Outcome(abs(engine.candidates[run.candidate].config["x"] - 4)))
+    >>> engine.standings()[0].candidate.config
+    {'x': 4}
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        instance_count: int,
+        rules: Rules,
+        *,
+        candidates: Iterable[Mapping[str, Any]] = (),
+        sampler: BaseSampler | None = None,
+        stages: Iterable[Stage] = (),
+        outcomes: Mapping[int, Outcome] | None = None,
+    ) -> None:
+        _check(rules, instance_count, sampler)
+        self.space = space
+        self.rules = rules
+        self._given = [space.validate(config) for config in candidates]
+        self._added: list[dict[str, Any]] = []
+        self._sampler = sampler
+        self._guided: Guided | None = None
+        self._stalled = False
+        self._ledger = Ledger(instance_count, rules)
+        for stage in stages:
+            self._ledger.record(stage)
+        for number, outcome in (outcomes or {}).items():
+            self._ledger.tell(number, outcome)
+
+    @property
+    def candidates(self) -> Mapping[int, Candidate]:
+        return self._ledger.candidates
+
+    @property
+    def runs(self) -> Mapping[int, Run]:
+        return self._ledger.runs
+
+    @property
+    def planned(self) -> int:
+        """How many runs have been planned."""
+        return len(self._ledger.runs)
+
+    def pending(self) -> list[Run]:
+        """The planned runs that have no outcome yet, in order."""
+        ledger = self._ledger
+        later = range(ledger.settled + 1, self.planned + 1)
+        return [ledger.runs[number] for number in later if number not in ledger.outcomes]
+
+    def plan(self, budget: int) -> Stage | None:
+        """The next stage of a race of `budget` runs in all, or None if it must wait for results or is over.
+
+        The last stage is the verdict: it has no runs, and its survivors are the race's result.
+        """
+        if self.finished(budget) or budget < 1:
+            return None
+        if budget > self.planned and not self._stalled:
+            horizon = max(self.planned - self._lag(budget), self._memory.get("horizon", 0))
+            if self._ledger.settled < horizon:
+                return None
+            stage = self._draw_up(budget, horizon)
+            if stage.runs:
+                return self._commit(stage)
+            self._stalled = True  # there is nothing to run unless the latest results change the picture
+        if self._ledger.settled < self.planned:
+            return None
+        return self._commit(self._draw_up(budget, self.planned))
+
+    def tell(self, run_number: int, outcome: Outcome) -> None:
+        """Record a run's outcome. A cost that is not a finite number is a failure."""
+        self._ledger.tell(run_number, outcome)
+
+    def add(self, configs: Iterable[Mapping[str, Any]]) -> None:
+        """Enter candidates at the next stage that has budget. Adding one twice changes nothing."""
+        for config in [self.space.validate(config) for config in configs]:
+            if config not in self._added and not self._was_added(config):
+                self._added.append(config)
+
+    def finished(self, budget: int) -> bool:
+        """Whether the verdict is in, and neither the budget nor an added candidate gives reason to go on."""
+        stages = self._ledger.stages
+        if not stages or stages[-1].runs:
+            return False
+        return budget <= self.planned or (bool(self._memory.get("exhausted")) and not self._added)
+
+    def standings(self) -> list[Standing]:
+        """Every candidate, best first."""
+        return standings(self._ledger)
+
+    @property
+    def _memory(self) -> Mapping[str, Any]:
+        return self._ledger.stages[-1].memory if self._ledger.stages else {}
+
+    def _was_added(self, config: Mapping[str, Any]) -> bool:
+        return self._ledger.number(config) in self._memory.get("added", ())
+
+    def _lag(self, budget: int) -> int:
+        """How many of the latest runs a plan ignores. A short race cannot afford to ignore many."""
+        workers = max(self.rules.parallelism, _USUAL_WORKERS)
+        return max(min(2 * workers, budget // 8), workers if workers > _USUAL_WORKERS else 0)
+
+    def _draw_up(self, budget: int, horizon: int) -> Stage:
+        ledger = self._ledger
+        contest, draft = Contest(Evidence(ledger, horizon)), Draft(ledger, budget)
+        entrants = []
+        if not ledger.stages:
+            entrants = [draft.enter(self.space.default(), "default")]
+            entrants += [draft.enter(config, "given") for config in self._given]
+        added = [draft.enter(config, "added") for config in self._added] if draft.remaining else []
+        draft.memory["added"] = [*self._memory.get("added", ()), *added]
+        contest.admit(entrants + added)
+        field = self._memory.get("field")
+        if self.rules.method == "classic":
+            plan_classic(self.space, contest, draft, field)
+        elif field or (self._sampler is None and draft.remaining and fits_whole(self.space, contest, budget)):
+            draft.memory["field"] = "grid"
+            plan_whole(self.space, contest, draft, entered=bool(field))
+        else:
+            self._guide().plan(contest, draft, self._memory)
+        memory = {**contest.memory(), **draft.memory, "horizon": horizon}
+        if draft.remaining and not draft.runs:
+            memory["exhausted"] = True
+        return Stage(
+            number=len(ledger.stages),
+            candidates=tuple(draft.candidates),
+            runs=tuple(draft.runs),
+            survivors=tuple(contest.survivors),
+            dropped=tuple(contest.dropped),
+            memory=memory,
+        )
+
+    def _commit(self, stage: Stage) -> Stage:
+        self._ledger.record(stage)
+        self._added = [config for config in self._added if not self._was_added(config)]
+        self._stalled = False
+        return stage
+
+    def _guide(self) -> Guided:
+        if self._guided is None:
+            from slsrace.race.engine.guided import Guided  # reading a stored race must not load Optuna
+
+            self._guided = Guided(self.space, self._ledger, self._sampler)
+        return self._guided
+
+
+def _check(rules: Rules, instance_count: int, sampler: object) -> None:
+    for name, allowed in (("method", get_args(Method)), ("objective", get_args(Objective))):
+        if getattr(rules, name) not in allowed:
+            raise ValueError(f"{name} must be one of {', '.join(allowed)}, not {getattr(rules, name)!r}")
+    if not 0 < rules.confidence < 1:
+        raise ValueError(f"confidence must lie between 0 and 1, not {rules.confidence!r}")
+    for name, least in (("first_test", 2), ("each_test", 1), ("block_size", 1), ("parallelism", 1)):
+        if getattr(rules, name) < least:
+            raise ValueError(f"{name} must be at least {least}, not {getattr(rules, name)!r}")
+    if instance_count < 1:
+        raise ValueError(f"a race needs at least one instance, not {instance_count}")
+    if rules.capping and rules.maximise:
+        raise ValueError("capping cuts short runs that take too long, so it cannot go with maximise")
+    if sampler is not None and rules.method == "classic":
+        raise ValueError(
+            "a sampler proposes for the guided method, and the classic method has no use for one"
+        )
