@@ -147,6 +147,7 @@ def _with_numbers(expression: Expression, draft: Draft) -> Expression:
             return join(operator, (_with_numbers(operand, draft) for operand in operands))
         case Operation(operator, (Name(name) as subject, *others)):
             if not isinstance(draft.parameters.get(name), Choice):
+                operator = "==" if operator == "in" and len(others) == 1 else operator
                 return operation(operator, subject, *map(_as_numeric, others))
     return expression
 

@@ -21,8 +21,8 @@ from slsrace.spaces.expressions import (
 )
 from slsrace.spaces.files.pcs_reader import WORD
 from slsrace.spaces.files.r_syntax import quote
-from slsrace.spaces.parameters import Choice, Numeric, Ordinal, Parameter
-from slsrace.spaces.rewriting import Test, as_test, rewrite_tests, values_passing
+from slsrace.spaces.parameters import Boolean, Choice, Numeric, Ordinal, Parameter
+from slsrace.spaces.rewriting import Test, as_test, is_test, rewrite_tests, values_passing
 from slsrace.spaces.space import Space
 from slsrace.spaces.values import Value, format_value
 
@@ -161,7 +161,17 @@ def _spelt_out(test: Expression, space: Space) -> Expression:
         test = operation("in", Name(choice.name), *(Constant(format_value(value)) for value in values))
     if isinstance(test, Operation) and test.operator == "in":
         return join("or", (operation("==", test.operands[0], member) for member in test.operands[1:]))
-    return test
+    return test if parts else _counted(test, space)
+
+
+def _counted(expression: Expression, space: Space) -> Expression:
+    """Arithmetic in which each Boolean is a test, since PCS reads False and True as text."""
+    if isinstance(expression, Name) and isinstance(space[expression.name], Boolean):
+        return operation("==", expression, Constant("True"))
+    if not isinstance(expression, Operation):
+        return expression
+    operands = (part if is_test(part) else _counted(part, space) for part in expression.operands)
+    return Operation(expression.operator, tuple(operands))
 
 
 def _advanced(expression: Expression, rule: str) -> str:
