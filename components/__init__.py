@@ -1,0 +1,117 @@
+"""Building blocks of stochastic local search, and the means to assemble, run and race them.
+
+The blocks here serve every problem. Those of one problem are in its own package, such as `timetabling`.
+"""
+
+from slsrace.components.compiled.jit import Array, compiled, inline, kernel
+from slsrace.components.framework.block import Block
+from slsrace.components.framework.errors import BlockError
+from slsrace.components.framework.fields import Length, Needs, On, Range
+from slsrace.components.framework.kinds import (
+    Acceptance,
+    Construction,
+    Crossover,
+    Descent,
+    Neighbourhood,
+    Perturbation,
+    Search,
+    Solver,
+    StepwiseConstruction,
+)
+from slsrace.components.framework.problem import Assessment, Problem
+from slsrace.components.framework.registry import component
+from slsrace.components.framework.run import Run
+from slsrace.components.framework.solution import Snapshot, Solution
+from slsrace.components.kernels.moves import Moves, compiled_moves
+from slsrace.components.operators.acceptance import Always, Better, Metropolis, NearBest, NoWorse
+from slsrace.components.operators.crossover import KeepAndComplete
+from slsrace.components.operators.perturbations import RandomMoves, Rebuild
+from slsrace.components.operators.union import Union
+from slsrace.components.running.conformance import check_neighbourhood
+from slsrace.components.running.problems import design_space, problem, problem_names
+from slsrace.components.running.solving import Result, assemble, solve
+from slsrace.components.running.target import AlgorithmTarget
+from slsrace.components.searches.annealing import Annealing
+from slsrace.components.searches.descent import IterativeImprovement, NeighbourhoodDescent
+from slsrace.components.searches.guided import GuidedLocalSearch
+from slsrace.components.searches.iterated import IteratedGreedy, IteratedLocalSearch
+from slsrace.components.searches.sequence import Sequence
+from slsrace.components.searches.tabu import DynamicTenure, FixedTenure, ReactiveTenure, TabuSearch
+from slsrace.components.searches.temperatures import Absolute, ByBudget, Constant, Geometric, Sampled
+from slsrace.components.searches.thresholds import GreatDeluge, LateAcceptance, RandomisedImprovement
+from slsrace.components.solvers.ants import AntSystem
+from slsrace.components.solvers.best_of import BestOf
+from slsrace.components.solvers.memetic import Memetic
+from slsrace.components.solvers.starts import Grasp, Improve, Restarts
+
+__all__ = [
+    "Absolute",
+    "Acceptance",
+    "AlgorithmTarget",
+    "Always",
+    "Annealing",
+    "AntSystem",
+    "Array",
+    "Assessment",
+    "BestOf",
+    "Better",
+    "Block",
+    "BlockError",
+    "ByBudget",
+    "Constant",
+    "Construction",
+    "Crossover",
+    "Descent",
+    "DynamicTenure",
+    "FixedTenure",
+    "Geometric",
+    "Grasp",
+    "GreatDeluge",
+    "GuidedLocalSearch",
+    "Improve",
+    "IteratedGreedy",
+    "IteratedLocalSearch",
+    "IterativeImprovement",
+    "KeepAndComplete",
+    "LateAcceptance",
+    "Length",
+    "Memetic",
+    "Metropolis",
+    "Moves",
+    "NearBest",
+    "Needs",
+    "Neighbourhood",
+    "NeighbourhoodDescent",
+    "NoWorse",
+    "On",
+    "Perturbation",
+    "Problem",
+    "RandomMoves",
+    "RandomisedImprovement",
+    "Range",
+    "ReactiveTenure",
+    "Rebuild",
+    "Restarts",
+    "Result",
+    "Run",
+    "Sampled",
+    "Search",
+    "Sequence",
+    "Snapshot",
+    "Solution",
+    "Solver",
+    "StepwiseConstruction",
+    "TabuSearch",
+    "Union",
+    "assemble",
+    "check_neighbourhood",
+    "compiled",
+    "compiled_moves",
+    "component",
+    "design_space",
+    "inline",
+    "kernel",
+    "problem",
+    "problem_names",
+    "solve",
+]

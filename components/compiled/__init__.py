@@ -1,0 +1,1 @@
+"""What compiled code stands on: decorators, the disk cache, random numbers and byte vectors."""

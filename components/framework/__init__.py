@@ -1,0 +1,1 @@
+"""What blocks are, how they are registered, and the design space that follows from the registry."""

@@ -1,0 +1,160 @@
+"""The best move of a neighbourhood, again and again: best improvement and tabu search."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from slsrace.components.compiled.jit import Array, compiled, inline, kernel
+from slsrace.components.compiled.randomness import scramble
+from slsrace.components.kernels.moves import Moves
+from slsrace.components.kernels.track import CURRENT, KEPT, Track, advance
+
+# Entries of `Scan.counts`. The first five let a slice end in the middle of a long scan.
+VISITED, OFFSET, TIES, BEST_ITEM, BEST_OPTION, ITERATION, IDLE, HASH, CALM = range(9)
+# Entries of `Scan.numbers`.
+BEST_DELTA, TENURE = range(2)
+SETTLED = -1
+
+_RECENT_SOLUTIONS = 1 << 14
+
+
+@compiled
+class TenureRule(NamedTuple):
+    """A variable may not take back a value for base + random(0..spread) + per_item x items iterations.
+
+    With `growth` above 1 the base grows when a solution recurs, and shrinks after `calm` iterations without.
+    """
+
+    base: float
+    spread: int = 0
+    per_item: float = 0.0
+    growth: float = 1.0
+    calm: int = 0
+
+
+@compiled
+class Scan(NamedTuple):
+    counts: Array
+    numbers: Array
+    ceiling: float  # a best move that costs more than this ends the search
+    patience: int  # so do this many iterations without a new best
+    share: float  # of the items, examined in each iteration
+    tabu_until: Array  # [variable, value]; empty when nothing is ever tabu
+    recent: Array  # hashes of solutions, a power of two of them
+    rule: TenureRule
+
+
+def new_scan(
+    *,
+    patience: int,
+    ceiling: float = math.inf,
+    share: float = 1.0,
+    shape: tuple[int, int] = (0, 0),
+    rule: TenureRule | None = None,
+) -> Scan:
+    """The state of a search that has not begun. `shape` is that of its tabu list."""
+    rule = rule or TenureRule(0.0)
+    recent = np.ones(_RECENT_SOLUTIONS if rule.growth > 1 else 1, np.int64)
+    counts, numbers = np.zeros(CALM + 1, np.int64), np.array([math.inf, rule.base])
+    return Scan(counts, numbers, ceiling, patience, share, np.zeros(shape, np.int64), recent, rule)
+
+
+@kernel
+def scan(moves: Moves, track: Track, state: Scan, steps: int) -> int:
+    """Make the best move that is not tabu, or that leads to a new best. Returns the steps taken."""
+    counts = state.counts
+    taken, items = 0, moves.items()
+    while taken < steps and counts[IDLE] != SETTLED and not track.solved():
+        if counts[VISITED] == 0:
+            counts[OFFSET], counts[TIES] = track.random.below(items), 0
+            state.numbers[BEST_DELTA] = math.inf
+        chosen = counts[VISITED] >= state.share * items
+        item = counts[BEST_ITEM] if chosen else (counts[OFFSET] + counts[VISITED]) % items
+        counts[VISITED] += 1
+        taken += 1
+        if not chosen or counts[TIES] > 0:
+            # One loop serves both the scan and the chosen move, so that a move's code is compiled once.
+            options = moves.options(item)
+            first, last = (counts[BEST_OPTION], counts[BEST_OPTION] + 1) if chosen else (0, options)
+            taken += last - first
+            _examine(moves, track, state, item, first, last, chosen)
+        if chosen:
+            _conclude(moves, track, state, items)
+            items = moves.items()
+    track.keep()
+    return taken
+
+
+@inline
+def _examine(moves: Moves, track: Track, state: Scan, item: int, first: int, last: int, chosen: bool) -> None:
+    counts, best = state.counts, state.numbers[BEST_DELTA]
+    aspiration = min(track.costs[KEPT] - track.costs[CURRENT], 0.0)
+    for option in range(first, last):
+        delta = moves.delta(item, option)
+        if delta > best or not moves.allowed(item, option) or chosen:
+            continue
+        if delta >= aspiration and _is_tabu(moves, state, item, option):
+            continue
+        counts[TIES] = counts[TIES] + 1 if delta == best else 1
+        best = delta
+        if track.random.below(counts[TIES]) == 0:
+            counts[BEST_ITEM], counts[BEST_OPTION] = item, option
+    state.numbers[BEST_DELTA] = best
+
+
+@inline
+def _is_tabu(moves: Moves, state: Scan, item: int, option: int) -> bool:
+    if len(state.tabu_until) > 0:
+        for index in range(moves.changes(item, option)):
+            variable, value = moves.change(item, option, index)
+            if value >= 0 and state.tabu_until[variable, value] > state.counts[ITERATION]:
+                return True
+    return False
+
+
+@inline
+def _conclude(moves: Moves, track: Track, state: Scan, items: int) -> None:
+    counts, delta = state.counts, state.numbers[BEST_DELTA]
+    counts[VISITED] = 0
+    counts[ITERATION] += 1
+    counts[IDLE] += 1
+    if counts[TIES] > 0 and delta <= state.ceiling:
+        if delta < min(track.costs[KEPT] - track.costs[CURRENT], 0.0):
+            counts[IDLE] = 0
+        if len(state.tabu_until) > 0:
+            _forbid_return(moves, track, state, items)
+        advance(moves, track, counts[BEST_ITEM], counts[BEST_OPTION], delta)
+    elif delta > state.ceiling or items == 0:
+        counts[IDLE] = SETTLED
+    if counts[IDLE] >= state.patience:
+        counts[IDLE] = SETTLED
+
+
+@inline
+def _forbid_return(moves: Moves, track: Track, state: Scan, items: int) -> None:
+    counts, rule = state.counts, state.rule
+    item, option = counts[BEST_ITEM], counts[BEST_OPTION]
+    tenure = int(state.numbers[TENURE] + rule.per_item * items) + track.random.below(rule.spread + 1)
+    for index in range(moves.changes(item, option)):
+        variable, value = moves.change(item, option, index)
+        old = track.variables[variable]
+        if old >= 0:
+            state.tabu_until[variable, old] = counts[ITERATION] + tenure
+        counts[HASH] ^= scramble((variable << 32) + old) ^ scramble((variable << 32) + value)
+    if rule.growth > 1:
+        _react(state)
+
+
+@inline
+def _react(state: Scan) -> None:
+    counts, rule, tenure = state.counts, state.rule, state.numbers[TENURE]
+    place = counts[HASH] & (len(state.recent) - 1)
+    counts[CALM] += 1
+    if state.recent[place] == counts[HASH]:
+        state.numbers[TENURE], counts[CALM] = min(tenure * rule.growth + 1, float(state.tabu_until.size)), 0
+    elif counts[CALM] >= rule.calm:
+        state.numbers[TENURE], counts[CALM] = max(tenure / rule.growth, rule.base), 0
+    state.recent[place] = counts[HASH]

@@ -1,0 +1,1 @@
+"""Putting blocks to work: finding problems, solving, racing, and checking neighbourhoods."""

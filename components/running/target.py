@@ -1,0 +1,92 @@
+"""A problem's algorithms, as a target that a race can tune."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from slsrace.components.framework.block import Block
+from slsrace.components.framework.problem import Problem
+from slsrace.components.framework.registry import is_built_in, register, registered
+from slsrace.components.framework.run import Run
+from slsrace.components.running.problems import find_problem
+from slsrace.components.running.rehearsal import rehearse
+from slsrace.components.running.solving import assemble, execute, prepared_instance
+
+_INSTANCES_KEPT = 16
+_TRACE_POINTS = 64
+
+
+@dataclass(frozen=True)
+class AlgorithmTarget:
+    """Runs the algorithm that a configuration describes, for `cutoff` CPU seconds or for `steps` steps.
+
+    An infeasible result costs more than any feasible one, and the more the further it is from feasible.
+    """
+
+    problem: str | Problem
+    _: KW_ONLY
+    cutoff: float | None = None
+    steps: int | None = None
+
+    def __post_init__(self) -> None:
+        find_problem(self.problem)
+        Run(cutoff=self.cutoff, steps=self.steps)
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        return find_problem(self.problem).suffixes
+
+    def prepare(self, instances: Iterable[Any]) -> None:
+        """Refuse bad instances, and compile every kernel that a run might need."""
+        found = find_problem(self.problem)
+        for instance in instances:
+            _load(found, instance)
+        rehearse(found)
+
+    def describe(self, config: Mapping[str, Any]) -> str:
+        """The algorithm, as a tree."""
+        return str(assemble(self.problem, config))
+
+    def __call__(self, config: Mapping[str, Any], instance: Any, seed: int) -> dict[str, Any]:
+        found = find_problem(self.problem)
+        solver, prepared = assemble(found, config), _load(found, instance)
+        run = Run(cutoff=self.cutoff, steps=self.steps, seed=seed, traced=found.solution)
+        result = execute(found, prepared, solver, run)
+        return {"cost": result.solution.cost, "trace": _thinned(result.trace), "seconds": result.seconds}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A worker knows only the blocks that it can import by itself, so the others travel with the target.
+        found = find_problem(self.problem)
+        blocks = [cls for cls in registered() if not is_built_in(cls)]
+        return _arrived, (found.name if is_built_in(type(found)) else found, self.cutoff, self.steps, blocks)
+
+
+def _arrived(
+    problem: str | Problem, cutoff: float | None, steps: int | None, blocks: list[type[Block]]
+) -> AlgorithmTarget:
+    for cls in blocks:
+        register(cls)
+    return AlgorithmTarget(problem, cutoff=cutoff, steps=steps)
+
+
+def _load(problem: Problem, instance: Any) -> Any:
+    if not isinstance(instance, str | os.PathLike) or not os.path.isfile(instance):
+        return prepared_instance(problem, instance)
+    status = os.stat(instance)
+    return _load_file(problem, os.fspath(instance), (status.st_ino, status.st_mtime_ns, status.st_size))
+
+
+@functools.lru_cache(maxsize=_INSTANCES_KEPT)
+def _load_file(problem: Problem, path: str, version: tuple[int, ...]) -> Any:
+    return prepared_instance(problem, path)
+
+
+def _thinned(trace: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Evenly spread improvements, with the first and the last, so that a long race's store stays small."""
+    if len(trace) <= _TRACE_POINTS:
+        return trace
+    return [trace[point * (len(trace) - 1) // (_TRACE_POINTS - 1)] for point in range(_TRACE_POINTS)]

@@ -1,0 +1,1 @@
+"""Metaheuristics that improve one solution. None of them names a problem."""

@@ -1,0 +1,76 @@
+"""Searches that stop at a local optimum."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from slsrace.components.framework.fields import Length
+from slsrace.components.framework.kinds import Descent, Neighbourhood
+from slsrace.components.framework.registry import component
+from slsrace.components.framework.run import Run
+from slsrace.components.framework.solution import Solution
+from slsrace.components.kernels import descend, scan
+from slsrace.components.searches.driver import Driver
+
+_NO_PENALTIES = np.zeros((0, 0), np.int32)
+_PRIMES = (1_000_000_007, 1_300_000_003, 1_618_033_999, 2_147_483_647, 2_718_281_831, 3_141_592_661)
+
+
+@component(preferred=True)
+class IterativeImprovement(Descent):
+    """Make the first improving move, or the best one, until none is left (thesis 2.4.2 and 6.6.5).
+
+    With `sideways`, moves that change nothing are made too, until a whole round brings no improvement.
+    """
+
+    neighbourhood: Neighbourhood
+    pivot: Literal["first", "best"] = "first"
+    sideways: bool = True
+
+    def improve(self, solution: Solution, run: Run) -> None:
+        with Driver(self.neighbourhood, solution, run) as driver:
+            settle = settle_by_first if self.pivot == "first" else _settle_by_best
+            parts = [partial(settle, driver, part, self.sideways) for part in range(len(driver.moves))]
+            _in_turn(parts, solution, run)
+
+
+@component
+class NeighbourhoodDescent(Descent):
+    """Variable neighbourhood descent: run descents in turn until none of them improves (thesis 6.6.7)."""
+
+    descents: Annotated[tuple[Descent, ...], Length(2, 3)]
+
+    def improve(self, solution: Solution, run: Run) -> None:
+        _in_turn([partial(descent.improve, solution, run) for descent in self.descents], solution, run)
+
+
+def settle_by_first(
+    driver: Driver, part: int, sideways: bool, penalties: NDArray[np.int32] = _NO_PENALTIES, weight: float = 0
+) -> None:
+    """Descend by first improvement in one part of a neighbourhood, on the cost plus weighted penalties."""
+    stride, start = driver.run.rng.integers((len(_PRIMES), 1 << 30)).tolist()
+    sweep = descend.Sweep(_PRIMES[stride], np.array([start, 0], np.int64), sideways, penalties, float(weight))
+    while driver.going and sweep.state[descend.QUIET] != descend.SETTLED:
+        driver.slice(descend.descend, sweep, part=part)
+
+
+def _settle_by_best(driver: Driver, part: int, sideways: bool) -> None:
+    patience = math.isqrt(len(driver.solution.variables)) + 1  # for plateaux, since each move costs a scan
+    state = scan.new_scan(ceiling=0.0 if sideways else -descend.TOLERANCE, patience=patience)
+    while driver.going and state.counts[scan.IDLE] != scan.SETTLED:
+        driver.slice(scan.scan, state, part=part)
+
+
+def _in_turn(descents: Sequence[Callable[[], None]], solution: Solution, run: Run) -> None:
+    settled, turn = 0, 0
+    while settled < len(descents) and not solution.solved and not run.over:
+        before = solution.cost
+        descents[turn % len(descents)]()
+        settled = 1 if solution.cost < before - descend.TOLERANCE else settled + 1
+        turn += 1

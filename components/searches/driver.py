@@ -1,0 +1,113 @@
+"""The Python side of a kernel: it hands out slices of work, and keeps the best solution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from slsrace.components.framework.kinds import Neighbourhood
+from slsrace.components.framework.run import Run
+from slsrace.components.framework.solution import Snapshot, Solution
+from slsrace.components.kernels.moves import Moves
+from slsrace.components.kernels.sample import sample
+from slsrace.components.kernels.track import CURRENT, KEPT, LOWEST, Track
+
+Kernel = Callable[[Moves, Track, Any, int], int]
+
+_SURVEYED_MOVES = 100
+# Where few moves are allowed, drawing gives up after this many steps for each one wanted.
+_STEPS_PER_DRAW = 200
+
+
+class Survey(NamedTuple):
+    """A neighbourhood, as seen from one solution."""
+
+    worsening: float  # the mean over moves that are worse, or 1 if none was found
+    steps: float  # that it takes to try every move
+
+
+class Driver:
+    """Runs kernels on a solution. On leaving its `with` block, the solution is the best that was passed."""
+
+    def __init__(self, neighbourhood: Neighbourhood, solution: Solution, run: Run) -> None:
+        parts = neighbourhood.parts()
+        self.solution, self.run = solution, run
+        self.moves = [part.bind(solution) for part, _ in parts]
+        self.steps = 0
+        costs = np.full(3, solution.cost, np.float64)
+        variables = solution.variables
+        self.track = Track(variables, variables.copy(), costs, float(solution.lower_bound), run.random)
+        self._parts = parts
+        self._turns = [0] * len(parts)
+        self._stuck: set[int] = set()
+        run.count(len(variables))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.best < self.solution.cost:
+            self.solution.restore(Snapshot(self.track.kept, self.best))
+
+    @property
+    def best(self) -> float:
+        return float(self.track.costs[KEPT])
+
+    @property
+    def lowest(self) -> float:
+        """The lowest cost in the last slice."""
+        return float(self.track.costs[LOWEST])
+
+    @property
+    def going(self) -> bool:
+        """Whether there is budget left, something to gain, and a move to make."""
+        return len(self._stuck) < len(self.moves) and not self.solution.solved and not self.run.over
+
+    def next_part(self) -> int:
+        """The part of the neighbourhood that is furthest behind its share."""
+        if len(self.moves) == 1:
+            return 0
+        free = [part for part in range(len(self.moves)) if part not in self._stuck] or [0]
+        return min(free, key=lambda part: (self._turns[part] + 0.5) / self._parts[part][1])
+
+    def slice(self, kernel: Kernel, state: Any, *, part: int | None = None, most: float = math.inf) -> int:
+        """Call `kernel` for about a millisecond, or for `most` steps. Returns the steps that it took."""
+        part = self.next_part() if part is None else part
+        run, costs = self.run, self.track.costs
+        work = (kernel, self._parts[part][0].__class__)
+        costs[LOWEST] = costs[CURRENT]
+        began = run.seconds
+        steps = kernel(self.moves[part], self.track, state, max(1, int(min(run.slice_steps(work), most))))
+        run.count_slice(work, max(steps, 1), run.seconds - began)
+        self.steps += steps
+        self._turns[part] += 1
+        self._stuck = set() if steps else self._stuck | {part}
+        self._note_cost()
+        return steps
+
+    def draw(self, count: int, *, apply: bool = False) -> tuple[NDArray[np.float64], float]:
+        """The deltas of up to `count` random moves, and the steps that a scan of all moves would take."""
+        shares = [share for _, share in self._parts]
+        counts = self.run.rng.multinomial(count, shares).tolist() if len(shares) > 1 else [count]
+        drawn, scan_steps = [], 0.0
+        for moves, wanted in zip(self.moves, counts, strict=True):
+            deltas = np.zeros(wanted)
+            steps, found, size = sample(moves, self.track, deltas, apply, _STEPS_PER_DRAW * wanted)
+            self.run.count(steps + 1)
+            drawn.append(deltas[:found])
+            scan_steps += size
+        self._note_cost()
+        return np.concatenate(drawn), scan_steps
+
+    def survey(self) -> Survey:
+        deltas, steps = self.draw(_SURVEYED_MOVES)
+        worse = deltas[deltas > 0]
+        return Survey(float(worse.mean()) if len(worse) else 1.0, max(steps, 1.0))
+
+    def _note_cost(self) -> None:
+        self.solution.cost = float(self.track.costs[CURRENT])
+        self.run.record(self.solution, self.best)

@@ -1,0 +1,70 @@
+"""Searches that kick a good solution and improve it again."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from slsrace.components.framework.fields import Range
+from slsrace.components.framework.kinds import Acceptance, Perturbation, Search, StepwiseConstruction
+from slsrace.components.framework.registry import component
+from slsrace.components.framework.run import Run
+from slsrace.components.framework.solution import Solution
+from slsrace.components.operators.acceptance import NoWorse
+from slsrace.components.operators.perturbations import Rebuild
+
+# The most that one inner search may take of the budget. It ends those that would not end by themselves.
+Effort = Annotated[float, Range(1e-4, 1.0, log=True)]
+Patience = Annotated[int, Range(1, 10**9, log=True)]
+
+
+@component
+class IteratedLocalSearch(Search):
+    """Perturb the current local optimum, descend again, and let `accept` choose between the two.
+
+    It ends after `patience` rounds without a new best (thesis 2.4.4).
+    """
+
+    nests = True
+
+    descend: Search
+    perturb: Perturbation
+    accept: Acceptance = NoWorse()
+    effort: Effort = 0.02
+    patience: Patience = 10**9
+
+    def improve(self, solution: Solution, run: Run) -> None:
+        self.descend.improve(solution, run.part(self.effort))
+        best = current = solution.snapshot()
+        idle = 0
+        while idle < self.patience and best.cost > solution.lower_bound and not run.over:
+            self.perturb.perturb(solution, run.part(self.effort))
+            self.descend.improve(solution, run.part(self.effort))
+            run.count(1)
+            idle += 1
+            if solution.cost < best.cost:
+                best, idle = solution.snapshot(), 0
+                run.record(solution)
+            if self.accept.accepts(candidate=solution.cost, current=current.cost, best=best.cost, run=run):
+                current = solution.snapshot()
+            else:
+                solution.restore(current)
+        solution.restore(best)
+
+
+@component
+class IteratedGreedy(Search):
+    """Take out the share `removed` of a solution, construct it anew, and descend (thesis 2.4.4)."""
+
+    nests = True
+
+    descend: Search
+    construction: StepwiseConstruction
+    removed: Annotated[float, Range(0.001, 1.0, log=True)] = 0.05
+    accept: Acceptance = NoWorse()
+    effort: Effort = 0.02
+    patience: Patience = 10**9
+
+    def improve(self, solution: Solution, run: Run) -> None:
+        rebuild = Rebuild(self.construction, self.removed)
+        search = IteratedLocalSearch(self.descend, rebuild, self.accept, self.effort, self.patience)
+        search.improve(solution, run)

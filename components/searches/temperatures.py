@@ -1,0 +1,94 @@
+"""Temperatures, and the schedules that annealing follows."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Annotated
+
+from slsrace.components.framework.block import Block
+from slsrace.components.framework.fields import Range
+from slsrace.components.framework.registry import component
+from slsrace.components.searches.driver import Driver, Survey
+
+
+class Temperature(Block, ABC):
+    """A worsening that is accepted with probability 1/e."""
+
+    @abstractmethod
+    def degrees(self, survey: Survey) -> float:
+        """The temperature, in units of cost."""
+
+
+@component(preferred=True)
+class Sampled(Temperature):
+    """`factor` times the mean worsening among 100 random moves from the first solution (thesis 6.6.7)."""
+
+    factor: Annotated[float, Range(0.001, 10.0, log=True)] = 0.15
+
+    def degrees(self, survey: Survey) -> float:
+        return self.factor * survey.worsening
+
+
+@component
+class Absolute(Temperature):
+    """The same on every instance."""
+
+    value: Annotated[float, Range(0.01, 100.0, log=True)] = 1.0
+
+    def degrees(self, survey: Survey) -> float:
+        return self.value
+
+
+class Cooling(Block, ABC):
+    """How the temperature changes."""
+
+    @abstractmethod
+    def schedule(self, start: float, survey: Survey, driver: Driver) -> Iterator[tuple[float, float]]:
+        """For each slice, without end: its temperature, and the most steps that it may take."""
+
+
+@component
+class Constant(Cooling):
+    """The temperature stays where it starts."""
+
+    def schedule(self, start: float, survey: Survey, driver: Driver) -> Iterator[tuple[float, float]]:
+        while True:
+            yield start, math.inf
+
+
+@component(preferred=True)
+class ByBudget(Cooling):
+    """Cool geometrically, so as to reach `end` just as the budget does."""
+
+    end: Temperature = Sampled(0.03)
+
+    def schedule(self, start: float, survey: Survey, driver: Driver) -> Iterator[tuple[float, float]]:
+        ratio, run = self.end.degrees(survey) / start, driver.run.rest()
+        while True:
+            yield start * ratio**run.progress, math.inf
+
+
+@component
+class Geometric(Cooling):
+    """Multiply the temperature by `rate` after every `sweeps` rounds of the moves (thesis 6.6.7).
+
+    After `reheat_after` temperatures without a new best since the last reheating, add the starting one.
+    """
+
+    rate: Annotated[float, Range(0.8, 0.9999)] = 0.95
+    sweeps: Annotated[float, Range(0.1, 10_000.0, log=True)] = 10.0
+    reheat_after: Annotated[int, Range(1, 1000, log=True)] = 5
+
+    def schedule(self, start: float, survey: Survey, driver: Driver) -> Iterator[tuple[float, float]]:
+        temperature, lowest, idle = start, math.inf, 0
+        while True:
+            idle, end = idle + 1, driver.steps + self.sweeps * survey.steps
+            while driver.steps < end:
+                yield temperature, end - driver.steps
+                if driver.lowest < lowest:
+                    lowest, idle = driver.lowest, 0
+            temperature *= self.rate
+            if idle >= self.reheat_after:
+                temperature, lowest, idle = temperature + start, math.inf, 0
