@@ -14,6 +14,8 @@ COMMANDS: list[str] = [
     # racing
     # built-in problems
     # spaces and analysis
+    "space",
+    "compare",
 ]
 
 

@@ -1,0 +1,230 @@
+"""The outcome of a comparison, and its forms: text, JSON, LaTeX and the interval plot."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+from slsrace.race.analysis import plots
+from slsrace.race.analysis.wording import counted, json_ready, number, printable, text_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Beyond so many pairs, the text lists only those of the best candidate.
+_PAIRS_SHOWN = 28
+_LATEX = {
+    **{char: "\\" + char for char in "&%$#_{}"},
+    **{char: f"{{{char}}}" for char in "[]*-`'"},  # else optional arguments of \\, and ligatures
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Placing:
+    """A candidate's score in the test. Its mean and median cost leave its failed runs out."""
+
+    name: str
+    score: float
+    mean: float | None
+    median: float | None
+    runs: int
+    failures: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pair:
+    """How far apart two scores are, from `low` to `high`, and the pairwise test's own opinion."""
+
+    better: str
+    worse: str
+    difference: float
+    low: float
+    high: float
+    significant: bool
+    p_value: float
+    holm_p_value: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """What `compare` found. `str()` gives the tables that `race compare` prints.
+
+    Attributes:
+        p_value: For the hypothesis that all candidates are alike.
+        score: What the candidates' scores are: "mean rank" or "mean cost".
+        minimum_difference: Scores further apart than this differ significantly, if the test lets pairs count.
+        kendall_w: How far the instances agree on the order, from 0 to 1.
+        interaction_p: For the hypothesis that the candidates differ alike on every instance.
+        candidates: Best first.
+    """
+
+    design: str
+    instances: int
+    test: str
+    statistic: float
+    p_value: float
+    confidence: float
+    score: str
+    intervals: str
+    minimum_difference: float
+    pairwise_test: str
+    kendall_w: float | None
+    interaction_p: float | None
+    candidates: list[Placing]
+    pairs: list[Pair]
+    notes: list[str]
+
+    @property
+    def ranking(self) -> list[str]:
+        """The names, best first."""
+        return [candidate.name for candidate in self.candidates]
+
+    @property
+    def best(self) -> list[str]:
+        """The first candidate, and those that are not significantly worse."""
+        first = self.candidates[0].name
+        return [first, *(pair.worse for pair in self.pairs if pair.better == first and not pair.significant)]
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with None for what is infinite."""
+        return dict(json_ready({"ranking": self.ranking, "best": self.best, **asdict(self)}))
+
+    def conclusion(self) -> str:
+        first, *equals = map(printable, self.best)
+        if not equals:
+            return f"{first} is significantly better than every other candidate."
+        if len(equals) < len(self.candidates) - 1:
+            return f"{first} leads, but is not significantly better than {', '.join(equals)}."
+        if self.p_value < 1 - self.confidence:
+            return (
+                f"The candidates differ, but {first}, which leads, is not significantly better than any one."
+            )
+        return "These runs show no significant difference between the candidates."
+
+    def __str__(self) -> str:
+        facts = [
+            f"Design: {self.design} ({counted(len(self.candidates), 'candidate')}, "
+            f"{counted(self.instances, 'instance')}, {counted(sum(c.runs for c in self.candidates), 'run')})",
+            f"Test: {self.test}, statistic {number(self.statistic)}, p = {number(self.p_value, 3)}",
+        ]
+        if self.kendall_w is not None:
+            facts.append(f"Agreement between instances: Kendall's W = {self.kendall_w:.2f}")
+        if self.interaction_p is not None:
+            facts.append(f"Interaction with the instances: p = {number(self.interaction_p, 3)}")
+        few = len(self.pairs) <= _PAIRS_SHOWN
+        pairs = [
+            [
+                p.better,
+                p.worse,
+                number(p.difference),
+                f"{number(p.low)} to {number(p.high)}",
+                "yes" if p.significant else "no",
+                number(p.holm_p_value, 3),
+            ]
+            for p in (self.pairs if few else self.pairs[: len(self.candidates) - 1])
+        ]
+        legend = [
+            f"Differences in {self.score}, with {self.confidence * 100:g}% intervals by {self.intervals}.",
+            f"Holm p: the {self.pairwise_test}, adjusted for {counted(len(self.pairs), 'pair')}.",
+            *([] if few else ["Only the leader's pairs are shown; --json has all."]),
+        ]
+        parts = [
+            "\n".join(facts),
+            self.conclusion(),
+            text_table(*self._standings()),
+            text_table(
+                ["better", "worse", "difference", "interval", "significant", "Holm p"], pairs, names=2
+            ),
+            "\n".join([*legend, *(f"Note: {printable(note, 100_000)}" for note in self.notes)]),
+        ]
+        return "\n\n".join(parts)
+
+    def to_latex(self) -> str:
+        """A table that needs no package. The best, and those not significantly worse, are bold."""
+        header, rows = self._standings()
+        best = self.best
+        lines = [" & ".join(header) + r" \\", r"\hline"]
+        for name, *figures in rows:
+            shown = rf"\textbf{{{_latex(name)}}}" if name in best else _latex(name)
+            lines.append(" & ".join([shown, *map(_latex_number, figures)]) + r" \\")
+        caption = (
+            f"{self.test[0].upper()}{self.test[1:]}, $p$ = {_latex_number(number(self.p_value, 3))}. "
+            f"Minimum significant difference in {self.score}: "
+            f"{_latex_number(number(self.minimum_difference))} "
+            rf"({self.intervals}, {self.confidence * 100:g}\%). "
+            "Bold: not significantly worse than the best."
+        )
+        return "\n".join(
+            [
+                *(f"% {printable(note, 100_000)}" for note in self.notes),
+                *(
+                    r"\begin{table}",
+                    r"\centering",
+                    rf"\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}",
+                    r"\hline",
+                ),
+                *lines,
+                *(r"\hline", r"\end{tabular}", rf"\caption{{{caption}}}", r"\end{table}"),
+            ]
+        )
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Save the interval plot (thesis, Figure 3.3) as SVG, PDF or PNG."""
+        with plots.drawing(6.0, interval_plot_height(self)) as figure:
+            draw_intervals(figure, self)
+            plots.save(figure, path)
+
+    def _standings(self) -> tuple[list[str], list[list[str]]]:
+        columns = {
+            "candidate": self.ranking,
+            self.score: [number(c.score) for c in self.candidates],
+            "mean cost": [number(c.mean, 6) for c in self.candidates],
+            "median cost": [number(c.median, 6) for c in self.candidates],
+            "runs": [str(c.runs) for c in self.candidates],
+        }
+        if any(c.failures for c in self.candidates):
+            columns["failed"] = [str(c.failures) for c in self.candidates]
+        return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
+
+
+def interval_plot_height(comparison: Comparison) -> float:
+    return 1.1 + 0.27 * len(comparison.candidates)
+
+
+def draw_intervals(figure: Figure, comparison: Comparison) -> None:
+    """Each bar is as long as the minimum significant difference, so bars that differ do not overlap."""
+    axes = figure.subplots()
+    reach, best = comparison.minimum_difference / 2, comparison.best
+    bounded = math.isfinite(reach)
+    for place, candidate in enumerate(comparison.candidates):
+        colour = plots.BLUE if candidate.name in best else plots.GREY
+        axes.errorbar(
+            candidate.score, place, xerr=reach if bounded else None, fmt="o", color=colour, capsize=3
+        )
+    if bounded:
+        leader = comparison.candidates[0].score
+        axes.axvspan(leader - reach, leader + reach, color=plots.BLUE, alpha=0.08, linewidth=0)
+    axes.set_yticks(range(len(comparison.candidates)), [printable(name, 32) for name in comparison.ranking])
+    axes.set_ylim(len(comparison.candidates) - 0.5, -0.5)
+    bars = f"with {comparison.confidence * 100:g}% intervals" if bounded else "(too few runs for intervals)"
+    axes.set_xlabel(f"{comparison.score} {bars}")
+    axes.set_title(f"p = {number(comparison.p_value, 3)}")
+
+
+def _latex(text: str) -> str:
+    return "".join(_LATEX.get(char, char) for char in printable(text))
+
+
+def _latex_number(text: str) -> str:
+    if text == "-":
+        return "--"
+    digits, _, power = text.replace("inf", r"\infty").partition("e")
+    return rf"${digits} \times 10^{{{int(power)}}}$" if power else f"${digits}$"

@@ -1,0 +1,228 @@
+"""Compares candidates by the test that suits the design of the experiment (thesis 3.6)."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import os
+from collections.abc import Callable, Iterable, Sequence
+from typing import Literal, get_args
+
+import numpy as np
+
+from slsrace.race.analysis.compared import Comparison, Pair, Placing
+from slsrace.race.analysis.designs import Design, Missing, arrange
+from slsrace.race.analysis.results import Results, read_results, results_of
+from slsrace.race.analysis.wording import counted
+from slsrace.race.statistics import pairwise as pair_tests
+from slsrace.race.statistics import parametric, permutation, ranks, synchronised
+from slsrace.race.statistics.finding import Finding, Floats
+from slsrace.race.statistics.paired import wilcoxon_p
+
+Test = Literal["rank", "quade", "parametric", "additive", "permutation", "csp", "usp"]
+Pairwise = Literal["wilcoxon", "sign", "ks"]
+
+_PERMUTED_CANDIDATES_LIMIT = 30
+# With fewer runs, constrained permutations are too few to give small p-values (thesis B.4).
+_RUNS_FOR_CONSTRAINED = 5
+_NEEDS = {
+    "quade": "one run per instance",
+    **dict.fromkeys(("additive", "csp", "usp"), "several runs per instance"),
+}
+
+
+def compare(
+    results: Results | str | os.PathLike[str] | Iterable[tuple[object, object, float | None]],
+    *,
+    test: Test = "rank",
+    pairwise: Pairwise = "wilcoxon",
+    confidence: float = 0.95,
+    strict: bool = False,
+    maximise: bool | None = None,
+    missing: Missing = "refuse",
+    only: Sequence[str] | None = None,
+    permutations: int = 9999,
+    seed: int = 0,
+) -> Comparison:
+    """Test whether candidates differ, and which pairs do.
+
+    Args:
+        results: A table's file, a race's folder, what `read_results` returns, or (candidate, instance, cost)
+            for each run. A cost of None or infinity is a failed run, which ranks last.
+        test: A family, from which the design chooses ("rank", "parametric", "permutation"), or one test.
+        pairwise: The second opinion on each pair, with Holm's adjustment.
+        strict: Widen the rank-based intervals so that they hold for all pairs at once in every case.
+        maximise: Higher costs are better. By default they are not, unless a race says so.
+        missing: What to do about an incomplete table. Whichever it is, the gaps are named.
+        only: The candidates to compare.
+
+    >>> runs = [(name, size, size + cost) for name, cost in [("a", 2), ("b", 1)] for size in range(8)]
+    >>> found = compare(runs)
+    >>> found.ranking, round(found.p_value, 4)
+    (['b', 'a'], 0.0047)
+    """
+    for name, value, kind in (
+        ("test", test, Test),
+        ("pairwise", pairwise, Pairwise),
+        ("missing", missing, Missing),
+    ):
+        if value not in get_args(kind):
+            raise ValueError(f"{name} must be one of {', '.join(get_args(kind))}, not {value!r}")
+    if not 0.5 <= confidence < 1:
+        raise ValueError(f"the confidence must be at least 0.5 and below 1, not {confidence}")
+    if not 1 <= permutations <= 10**7:
+        raise ValueError(f"the number of permutations must be from 1 to 10,000,000, not {permutations}")
+    if isinstance(results, str | os.PathLike) and os.path.isdir(results):
+        from slsrace.race.analysis.races import finalists_of
+
+        results, raced_upwards = finalists_of(results, only)
+        maximise, only = raced_upwards if maximise is None else maximise, None
+    elif isinstance(results, str | os.PathLike):
+        results = read_results(results)
+    elif not isinstance(results, Results):
+        results = results_of(results)
+    design = arrange(results, only=only, maximise=bool(maximise), missing=missing)
+    resampling = permutation.Resampling(permutations, np.random.default_rng(seed))
+    finding = run_test(design, test, confidence, strict, resampling)
+    return _comparison(design, finding, pairwise, confidence, -1.0 if maximise else 1.0, strict)
+
+
+def run_test(
+    design: Design, test: Test, confidence: float, strict: bool, resampling: permutation.Resampling
+) -> Finding:
+    if _NEEDS.get(test, design.kind) != design.kind:
+        raise ValueError(f"the test {test!r} is for {_NEEDS[test]}, but the design here is {design.kind}")
+    single = design.kind == "one instance"
+    if test == "rank" and single:
+        return ranks.kruskal_wallis(design.samples, confidence, strict=strict)
+    if test == "rank":
+        return ranks.friedman_test(design.table, confidence, strict=strict)
+    for name, sample in zip(design.candidates, design.samples, strict=True):
+        if np.isinf(sample).any():
+            raise ValueError(f"{name!r} has failed or missing runs, which only the test 'rank' can place")
+    if test == "quade":
+        return ranks.quade(design.table[:, :, 0], confidence, strict=strict)
+    if test in ("parametric", "additive"):
+        if single:
+            return parametric.one_way_anova(design.samples, confidence)
+        return parametric.blocked_anova(design.table, confidence, additive=test == "additive")
+    if len(design.candidates) > _PERMUTED_CANDIDATES_LIMIT:
+        raise ValueError(
+            f"a permutation test takes at most {_PERMUTED_CANDIDATES_LIMIT} candidates, "
+            f"not {len(design.candidates)}. Choose some with --only."
+        )
+    if single:
+        return permutation.independent_permutation(design.samples, confidence, resampling)
+    if design.kind == "one run per instance":
+        return permutation.blocked_permutation(design.table[:, :, 0], confidence, resampling)
+    if test == "csp" or (test == "permutation" and design.table.shape[2] >= _RUNS_FOR_CONSTRAINED):
+        return synchronised.constrained(design.table, confidence, resampling)
+    return synchronised.unconstrained(design.table, confidence, resampling)
+
+
+def _comparison(
+    design: Design, finding: Finding, pairwise: Pairwise, confidence: float, sign: float, strict: bool
+) -> Comparison:
+    names, samples, scores, gaps = (
+        design.candidates,
+        design.samples,
+        finding.scores,
+        finding.minimum_differences,
+    )
+    order = sorted(range(len(names)), key=lambda one: (scores[one], samples[one].mean(), names[one]))
+    shown = scores * sign if finding.score == "mean cost" else scores
+    pairs = list(itertools.combinations(order, 2))
+    pair_test, p_of, data = _pair_test(design, pairwise)
+    p_values = [p_of(data[first], data[second]) for first, second in pairs]
+    open_to_pairs = finding.p_value < 1 - confidence or not finding.protected
+    blocked = design.kind != "one instance"
+    return Comparison(
+        design=design.kind,
+        instances=len(design.instances),
+        test=finding.test,
+        statistic=finding.statistic,
+        p_value=finding.p_value,
+        confidence=confidence,
+        score=finding.score,
+        intervals=finding.intervals,
+        minimum_difference=max(float(gaps[pair]) for pair in pairs),
+        pairwise_test=pair_test,
+        kendall_w=ranks.kendall_w(design.table.mean(axis=2)) if blocked else None,
+        interaction_p=finding.interaction_p,
+        candidates=[_placing(names[one], float(shown[one]), samples[one], sign) for one in order],
+        pairs=[
+            Pair(
+                better=names[first],
+                worse=names[second],
+                difference=(difference := float(scores[second] - scores[first])),
+                low=difference - float(gaps[first, second]),
+                high=difference + float(gaps[first, second]),
+                significant=bool(open_to_pairs and difference > gaps[first, second]),
+                p_value=p_value,
+                holm_p_value=float(adjusted),
+            )
+            for (first, second), p_value, adjusted in zip(
+                pairs, p_values, pair_tests.holm(p_values), strict=True
+            )
+        ],
+        notes=[*design.notes, *_cautions(design, finding, pairwise, confidence, strict)],
+    )
+
+
+def _placing(name: str, score: float, losses: Floats, sign: float) -> Placing:
+    finished = sign * losses[np.isfinite(losses)]
+    return Placing(
+        name=name,
+        score=score,
+        mean=float(finished.mean()) if len(finished) else None,
+        median=float(np.median(finished)) if len(finished) else None,
+        runs=len(losses),
+        failures=len(losses) - len(finished),
+    )
+
+
+def _pair_test(
+    design: Design, pairwise: Pairwise
+) -> tuple[str, Callable[[Floats, Floats], float], list[Floats]]:
+    if pairwise == "ks":
+        return "Kolmogorov-Smirnov test", pair_tests.kolmogorov_smirnov_p, design.samples
+    if design.kind == "one instance":
+        if pairwise == "sign":
+            raise ValueError("the sign test pairs runs by instance, but there is only one instance")
+        return "Wilcoxon rank-sum test", pair_tests.mann_whitney_p, design.samples
+    means = [group.mean(axis=1) for group in design.groups]
+    of_means = " of each instance's mean" if design.kind == "several runs per instance" else ""
+    if pairwise == "sign":
+        return "sign test" + of_means, pair_tests.sign_p, means
+    return "Wilcoxon signed-rank test" + of_means, wilcoxon_p, means
+
+
+def _cautions(
+    design: Design, finding: Finding, pairwise: Pairwise, confidence: float, strict: bool
+) -> list[str]:
+    count = len(design.candidates)
+    failures = sum(int(np.isinf(sample).sum()) for sample in design.samples)
+    level, interaction_p = 1 - confidence, finding.interaction_p
+    cautions = []
+    if failures:
+        cautions.append(f"{counted(failures, 'failed run')}: ranked last, and left out of means and medians.")
+    if finding.protected and not strict and count > 3 and finding.p_value < level:
+        cautions.append(
+            "Conover's intervals are not adjusted for the number of pairs, so a close pair may differ by "
+            "chance. --strict adjusts them."
+        )
+    if "synchronised" in finding.test and count > 2:
+        cautions.append(
+            "With more than two candidates, synchronised permutations reject too often: about 0.08 of the "
+            "time for five equal candidates at a nominal 0.05."
+        )
+    if math.isinf(finding.minimum_differences.max()):
+        cautions.append("There are too few permutations for intervals at this confidence. Add runs.")
+    if interaction_p is not None and interaction_p < level:
+        cautions.append("The differences depend on the instance, so the order holds only on average.")
+    if pairwise == "ks" and design.kind != "one instance":
+        cautions.append(
+            "The Kolmogorov-Smirnov test pools the instances, so it misses differences that are small "
+            "beside those between instances."
+        )
+    return cautions
