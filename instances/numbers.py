@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import gzip
+import io
 import os
 import re
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -64,33 +67,46 @@ def read_first_numbers(path: StrPath, count: int) -> Numbers:
 
 def write_text(path: StrPath, text: str) -> None:
     """Write `text`, gzipped if the name ends in .gz."""
-    data = text.encode("ascii")
+    write_bytes(path, text.encode("ascii"))
+
+
+def write_bytes(path: StrPath, data: bytes) -> None:
+    """Write `data`, gzipped if the name ends in .gz."""
     Path(path).write_bytes(gzip.compress(data, 6, mtime=0) if Path(path).suffix.lower() == ".gz" else data)
 
 
-def _read_bytes(path: Path, limit: int) -> bytes:
+@contextlib.contextmanager
+def open_bytes(path: StrPath) -> Iterator[io.BufferedReader | gzip.GzipFile]:
+    """A file's content, unzipped if need be. A failure to read it becomes an InstanceError."""
     try:
-        with path.open("rb") as file:
-            source = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            data = bytearray()
-            while chunk := source.read(min(_CHUNK, limit - len(data))):
-                data += chunk
-            return bytes(data)
+        with Path(path).open("rb") as file:
+            yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InstanceError(f"{path}: the gzip data is damaged or cut short ({error})") from None
     except OSError as error:
         raise InstanceError(f"{path}: {error.strerror or error}") from None
 
 
-def _decode(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
+    """The encoding of a file that starts with `data`."""
     # Digits are the same in every code page, so only UTF-16 needs telling apart.
     if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    text = data.decode(encoding, errors="replace").rstrip("\x1a")
+        return "utf-16"
+    if b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8-sig"
+
+
+def _read_bytes(path: Path, limit: int) -> bytes:
+    with open_bytes(path) as source:
+        data = bytearray()
+        while chunk := source.read(min(_CHUNK, limit - len(data))):
+            data += chunk
+        return bytes(data)
+
+
+def _decode(data: bytes) -> str:
+    text = data.decode(encoding_of(data), errors="replace").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
