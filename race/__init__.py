@@ -1,0 +1,33 @@
+"""Tunes any target by racing its configurations."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from slsrace.race.configs import load_config
+    from slsrace.race.errors import RaceError
+    from slsrace.race.targets.command import Command
+    from slsrace.race.tuning import TuneResult, tune
+    from slsrace.race.verdict import Verdict
+
+__all__ = ["Command", "RaceError", "TuneResult", "Verdict", "load_config", "tune"]
+
+# Loaded on first use: workers and `race --help` import this package too, and need none of them.
+_MODULES = {
+    "Command": "targets.command",
+    "RaceError": "errors",
+    "TuneResult": "tuning",
+    "Verdict": "verdict",
+    "load_config": "configs",
+    "tune": "tuning",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

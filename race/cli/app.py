@@ -1,6 +1,7 @@
 """The list of commands, and the entry point."""
 
 import importlib
+import io
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -12,6 +13,11 @@ from slsrace.race.cli.errors import reported
 # Each is a function of that name, in the module of that name in this package. Help lists them in this order.
 COMMANDS: list[str] = [
     # racing
+    "run",
+    "resume",
+    "add",
+    "status",
+    "export",
     # built-in problems
     # spaces and analysis
     "space",
@@ -62,5 +68,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with its code."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     names = words[:1] if words and words[0] in COMMANDS else COMMANDS
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # trees and users' names in an ASCII locale
     with reported():
         build_app(names)(words, prog_name="race")

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
+from slsrace.race.errors import RaceError
+
 FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -27,6 +29,8 @@ def reported() -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         raise SystemExit(INTERRUPTED) from None
+    except RaceError as error:
+        fail(str(error), FAILED)
     except OSError as error:
         fail(f"{error.filename}: {error.strerror}" if error.filename and error.strerror else str(error))
     except ValueError as error:

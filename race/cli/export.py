@@ -1,0 +1,44 @@
+"""`race export`: the winner, or every run, of a stored race."""
+
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from slsrace.race.cli import flags
+
+
+class Format(StrEnum):
+    json = "json"
+    toml = "toml"
+    args = "args"
+    irace = "irace"
+    python = "python"
+    runs = "runs"
+
+
+def export(
+    folder: flags.Folder,
+    form: Annotated[
+        Format, typer.Option("--format", "-f", help="`runs` is every run, as CSV.")
+    ] = Format.json,
+    top: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The N best, not just the winner.")
+    ] = None,
+) -> None:
+    """Print the winner of a race, or all of its runs.
+
+    \b
+    Example:
+      race export results --format json > tuned.json
+      race export results --format irace --top 5 > configurations.txt
+      race export results --format runs > runs.csv
+    """
+    from slsrace.race import exports
+    from slsrace.race.store.snapshot import read_race
+
+    race = read_race(folder)
+    print(exports.export(race, form, top), end="")
+    if not race.finished and form != Format.runs:
+        print("note: The race has not finished. This is its leader so far.", file=sys.stderr)

@@ -1,0 +1,41 @@
+"""The arguments and options that several racing commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The race's folder.")]
+What = Annotated[
+    str, typer.Argument(metavar="WHAT", help="A built-in space, or a TOML, Python or irace scenario.")
+]
+Instances = Annotated[
+    list[str] | None, typer.Argument(metavar="[INSTANCES]...", help="Files, folders or globs to race on.")
+]
+Cutoff = Annotated[str | None, typer.Option(metavar="TIME", help="The time that one run is given.")]
+Steps = Annotated[
+    int | None, typer.Option(metavar="N", help="The steps of one run, which makes it repeatable.")
+]
+Timeout = Annotated[str | None, typer.Option(metavar="TIME", help="Kill a run after this long, as failed.")]
+Runs = Annotated[int | None, typer.Option(metavar="N", help="The race's total budget in runs.")]
+Time = Annotated[
+    str | None, typer.Option("--time", metavar="TIME", help="Its total budget on the clock, such as 2h.")
+]
+TargetTime = Annotated[str | None, typer.Option(metavar="TIME", help="Its total budget in summed run time.")]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", metavar="N", help="Runs at a time.  [default: all cores]")
+]
+Cluster = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, or its scheduler file.")
+]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html at the end.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def given_options(**values: Any) -> dict[str, Any]:
+    """The options that were typed, checked. A flag that was left out overrides nothing."""
+    from slsrace.race.options import checked
+
+    typed = {name: value for name, value in values.items() if value is not False}
+    return checked(typed, lambda name: "--" + name.replace("_", "-"))

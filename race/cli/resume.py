@@ -1,0 +1,50 @@
+"""`race resume`: goes on with a stored race."""
+
+import json
+from time import monotonic
+
+from slsrace.race.cli import flags
+from slsrace.race.cli.signals import interruptible
+
+
+def resume(
+    folder: flags.Folder,
+    runs: flags.Runs = None,
+    time: flags.Time = None,
+    target_time: flags.TargetTime = None,
+    jobs: flags.Jobs = None,
+    cluster: flags.Cluster = None,
+    as_json: flags.AsJson = False,
+    quiet: flags.Quiet = False,
+    no_report: flags.NoReport = False,
+) -> None:
+    """Go on with a race after any interruption, or give a finished one more budget.
+
+    This runs the target that the folder names, so resume only a folder that you trust.
+
+    \b
+    Example:
+      race resume results
+      race resume results --runs 5000
+    """
+    started = monotonic()
+    from slsrace.race.budget import Budget
+    from slsrace.race.cli.builtins import CATALOGUE
+    from slsrace.race.display import open_display
+    from slsrace.race.racing import Sitting
+    from slsrace.race.reopening import stored_scenario
+    from slsrace.race.store.writer import Store
+    from slsrace.race.summary import result_text, status_data
+    from slsrace.race.workers.choice import Venue
+
+    limits = flags.given_options(runs=runs, time=time, target_time=target_time)
+    flags.given_options(jobs=jobs)
+    with interruptible(), Store.open(folder) as store:
+        race = store.snapshot()
+        if limits or not race.finished or race.waiting():
+            scenario = stored_scenario(race, CATALOGUE)
+            venue = Venue(jobs=jobs or scenario.options.jobs, cluster=cluster)
+            display = open_display(quiet=quiet)
+            sitting = Sitting(venue=venue, display=display, report=not no_report, started=started)
+            race = sitting.resume(store, scenario, Budget(**limits) if limits else None)
+    print(json.dumps(status_data(race), indent=2) if as_json else result_text(race))

@@ -1,0 +1,103 @@
+"""`race run`: starts a race."""
+
+import json
+from pathlib import Path
+from time import monotonic
+from typing import Annotated
+
+import typer
+
+from slsrace.race.cli import flags
+from slsrace.race.cli.signals import interruptible
+
+
+def run(
+    what: flags.What,
+    instances: flags.Instances = None,
+    test: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PATH", help="Instances for the final comparison. Quote a glob, or repeat this."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="DIR", help="Keep the race here.")
+    ] = None,
+    runs: flags.Runs = None,
+    time: flags.Time = None,
+    target_time: flags.TargetTime = None,
+    cutoff: flags.Cutoff = None,
+    steps: flags.Steps = None,
+    timeout: flags.Timeout = None,
+    memory: Annotated[
+        str | None, typer.Option(metavar="SIZE", help="Kill a run above this, as failed.")
+    ] = None,
+    jobs: flags.Jobs = None,
+    cluster: flags.Cluster = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Decides the whole race.  [default: 1]")
+    ] = None,
+    method: Annotated[str | None, typer.Option(metavar="guided|classic", help="[default: guided]")] = None,
+    candidates: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="Configurations to enter: JSON, TOML or irace's.")
+    ] = None,
+    objective: Annotated[
+        str | None, typer.Option(metavar="rank|mean|log-mean", help="How costs are pooled.  [default: rank]")
+    ] = None,
+    maximise: Annotated[bool, typer.Option("--maximise", "--maximize", help="Higher is better.")] = False,
+    deterministic: Annotated[bool, typer.Option("--deterministic", help="The seed changes no cost.")] = False,
+    capping: Annotated[bool, typer.Option("--capping", help="Costs are times: cut slow runs short.")] = False,
+    test_repeats: Annotated[
+        int | None, typer.Option(metavar="N", help="Seeds for each test instance.")
+    ] = None,
+    as_json: flags.AsJson = False,
+    quiet: flags.Quiet = False,
+    no_report: flags.NoReport = False,
+) -> None:
+    """Race configurations, and print the winner.
+
+    Options override the scenario's. Without a budget, the race makes 1,000 runs.
+
+    \b
+    Example:
+      race run scenario.toml --runs 2000 --out results
+      race run timetabling train/ --test 'test/*.tim' --cutoff 1s --time 20m --out results
+    """
+    started = monotonic()
+    from slsrace.race.cli.builtins import CATALOGUE, named_candidates
+    from slsrace.race.display import open_display
+    from slsrace.race.racing import Sitting
+    from slsrace.race.scenarios.loading import load_scenario
+    from slsrace.race.scenarios.scenario import Request
+    from slsrace.race.summary import result_text, status_data
+    from slsrace.race.workers.choice import Venue
+
+    options = flags.given_options(
+        runs=runs,
+        time=time,
+        target_time=target_time,
+        cutoff=cutoff,
+        steps=steps,
+        timeout=timeout,
+        memory=memory,
+        jobs=jobs,
+        seed=seed,
+        method=method,
+        objective=objective,
+        maximise=maximise,
+        deterministic=deterministic,
+        capping=capping,
+        test_repeats=test_repeats,
+    )
+    with interruptible():
+        request = Request(what=what, train=instances or (), test=test or (), options=options)
+        scenario = load_scenario(request, CATALOGUE)
+        scenario.candidates += named_candidates(candidates or (), scenario.space, scenario.problem)
+        if out is None:
+            scenario.notes.append("Without --out, this race is not kept, and cannot be resumed or exported.")
+        venue = Venue(jobs=scenario.options.jobs, cluster=cluster)
+        sitting = Sitting(
+            venue=venue, display=open_display(quiet=quiet), report=not no_report, started=started
+        )
+        race = sitting.start(scenario, out)
+    print(json.dumps(status_data(race), indent=2) if as_json else result_text(race))

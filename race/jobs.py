@@ -1,0 +1,37 @@
+"""What is sent to a worker, and what comes back. Workers import this, so it stays light."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
+
+Role = Literal["train", "test"]
+Status = Literal["ok", "capped", "timeout", "memory", "crash", "error", "invalid", "rejected", "unevaluated"]
+
+
+class Job(NamedTuple):
+    """One run of a target. `number` is its sender's own, and comes back with the result."""
+
+    number: int
+    candidate: int
+    config: Mapping[str, Any]
+    role: Role
+    instance: int
+    seed: int
+    bound: float | None = None
+    # Runs outside the race itself, such as the final "test", say what they are for.
+    purpose: str = "race"
+    # Set when the run is over, and irace's evaluator is to give its cost beside these candidates'.
+    peers: tuple[int, ...] = ()
+
+
+class Result(NamedTuple):
+    """How a run ended. A failed run has no cost, but a capped run or a penalised timeout has one."""
+
+    status: Status
+    cost: float | None = None
+    seconds: float = 0.0
+    reason: str = ""
+    output: str = ""
+    command: str = ""
+    trace: tuple[tuple[float, float], ...] = ()
+    # On the race's own clock, which stands still while it is paused.
+    finished_at: float = 0.0

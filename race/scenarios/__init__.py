@@ -1,0 +1,1 @@
+"""Scenarios: what to race, from Python, TOML or irace files."""

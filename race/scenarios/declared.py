@@ -1,0 +1,67 @@
+"""The names that a TOML or Python scenario sets, before their meaning is looked at."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from slsrace.race.documents import TomlFile
+from slsrace.race.options import CHECKS
+from slsrace.race.targets.modules import Reference, load_module
+from slsrace.spaces.errors import suggestion
+
+COMMAND_KEYS = ("cost", "option", "exit_codes")
+KEYS = ("problem", "space", "forbidden", "target", "command", *COMMAND_KEYS, "train", "test", "candidates")
+_OTHER_SPELLINGS = {"instances": "train", "maximize": "maximise"}
+
+
+@dataclass(frozen=True)
+class Declared:
+    """`place` gives the file and line of a key. In Python, an instance need not be a file."""
+
+    values: dict[str, Any]
+    base: Path
+    place: Callable[[str], str]
+    is_python: bool = False
+
+    @contextmanager
+    def about(self, key: str) -> Iterator[None]:
+        """Errors are about this key, unless they already name a line of another file."""
+        try:
+            yield
+        except OSError as error:
+            raise ValueError(f"{self.place(key)}: {key}: {error.filename}: {error.strerror}") from error
+        except ValueError as error:
+            if str(error).partition(": ")[0].rpartition(":")[2].isdigit():
+                raise
+            raise ValueError(f"{self.place(key)}: {key}: {error}") from error
+
+
+def declared_in_toml(path: Path) -> Declared:
+    file = TomlFile(path)
+    values = {}
+    for written, value in file.values.items():
+        key = _OTHER_SPELLINGS.get(written, written)
+        if key not in KEYS and key not in CHECKS:
+            hint = suggestion(key, [*KEYS, *CHECKS])
+            raise ValueError(f"{file.place(written)}: {written[:80]!r} is not a key of a scenario.{hint}")
+        if key in values:
+            raise ValueError(f"{file.place(written)}: {written} and {key} are the same. Keep one.")
+        values[key] = value
+    return Declared(values, path.parent, file.place)
+
+
+def declared_in_python(path: Path) -> Declared:
+    names = vars(load_module(path.absolute()))
+    values = {}
+    for written in (*_OTHER_SPELLINGS, *KEYS, *CHECKS, "sampler"):
+        value = names.get(written)
+        # The file has names of its own as well: `import time`, `def cost(...)`.
+        if value is not None and not isinstance(value, ModuleType) and not callable(value):
+            values[_OTHER_SPELLINGS.get(written, written)] = value
+    if callable(names.get("target")):
+        values["target"] = Reference(path.absolute(), "target")
+    return Declared(values, path.parent, lambda key: os.fspath(path), is_python=True)

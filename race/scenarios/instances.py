@@ -1,0 +1,97 @@
+"""Instances from files, folders and globs, or from plain values."""
+
+import glob
+import hashlib
+import os
+import re
+import reprlib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from slsrace.race.irace.instances import instances_below
+from slsrace.race.scenarios.scenario import Instance
+
+# A digest reads this much at each end of a file: instances may add up to terabytes.
+_SAMPLE_BYTES = 4 * 2**20
+
+
+def find_files(pattern: str, base: Path, suffixes: Sequence[str] = ()) -> list[str]:
+    """The absolute paths that a file's name, a folder or a glob stands for. `suffixes` filters folders."""
+    pattern = os.path.expanduser(pattern)
+    matches = (
+        [pattern] if os.path.exists(base / pattern) else glob.glob(pattern, root_dir=base, recursive=True)
+    )
+    endings = tuple(suffix.lower() for suffix in suffixes) or ("",)
+    files = []
+    for match in sorted(matches):
+        path = os.path.abspath(base / match)
+        if os.path.isdir(path):
+            below = (instance.path for instance in instances_below(path))
+            files += [file for file in below if file.lower().removesuffix(".gz").endswith(endings)]
+        else:
+            files.append(path)
+    return list(dict.fromkeys(files))
+
+
+def file_instances(patterns: Iterable[str], base: Path, suffixes: Sequence[str] = ()) -> list[Instance]:
+    files = []
+    for pattern in patterns:
+        if not (found := find_files(pattern, base, suffixes) if pattern else []):
+            if pattern and os.path.isdir(base / pattern):
+                raise ValueError(
+                    f"the folder {base / pattern} holds no {' or '.join(suffixes) or 'instance'} files"
+                )
+            raise ValueError(f"no file matches {str(base / pattern) if pattern else ''!r}")
+        files += found
+    return [Instance(short_name(file, base), file, file) for file in dict.fromkeys(files)]
+
+
+def short_name(path: str, base: Path) -> str:
+    return path.removeprefix(os.path.join(os.path.abspath(base), ""))
+
+
+def value_instance(value: Any, position: int) -> Instance:
+    if isinstance(value, str | os.PathLike):
+        text = os.fsdecode(value)
+        return Instance(text[:500], value, text if os.path.isfile(text) else None)
+    name = getattr(value, "name", None)
+    if not isinstance(name, str):
+        name = reprlib.repr(value)
+        if re.search(r"\.\.\.|\n| at 0x", name):
+            name = f"{type(value).__name__} {position + 1}"
+    return Instance(name, value)
+
+
+def digest(instance: Instance) -> str:
+    """Changes when the instance does. It is empty for a value that has no stable form."""
+    if instance.file:
+        with open(instance.file, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            content = hashlib.sha256(b"%d " % size + file.read(_SAMPLE_BYTES))
+            file.seek(max(file.tell(), size - _SAMPLE_BYTES))
+            content.update(file.read())
+        if isinstance(instance.value, tuple):  # irace's further arguments
+            content.update(repr(instance.value[1:]).encode())
+        return content.hexdigest()[:32]
+    try:
+        return hashlib.sha256(_plain_text(instance.value).encode(errors="replace")).hexdigest()[:32]
+    except (TypeError, RecursionError):
+        return ""
+
+
+def _plain_text(value: Any) -> str:
+    """Unlike a pickle, this is the same in every process and version."""
+    if value is None or isinstance(value, str | bytes | int | float | range):
+        return repr(value)
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_plain_text, value))}]"
+    if isinstance(value, set | frozenset | dict):
+        return (
+            f"{{{','.join(sorted(map(_plain_text, value.items() if isinstance(value, dict) else value)))}}}"
+        )
+    if hasattr(value, "tobytes") and hasattr(value, "dtype") and not value.dtype.hasobject:
+        return f"{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
+    if names := getattr(type(value), "__dataclass_fields__", None):
+        return _plain_text([getattr(value, name, None) for name, field in names.items() if field.compare])
+    raise TypeError

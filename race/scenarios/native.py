@@ -1,0 +1,197 @@
+"""Gives meaning to what a TOML or Python scenario declares. docs/tuning-your-program.md lists the keys."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from slsrace.race.configs import completed, read_candidates
+from slsrace.race.options import CHECKS, Options, checked, overridden
+from slsrace.race.scenarios.declared import COMMAND_KEYS, Declared
+from slsrace.race.scenarios.instances import file_instances, find_files, value_instance
+from slsrace.race.scenarios.scenario import Catalogue, Instance, Request, Scenario
+from slsrace.race.scenarios.space import is_builtin, space_of
+from slsrace.race.targets.command import Command, CommandRunner, cost_pattern
+from slsrace.race.targets.function import FunctionRunner
+from slsrace.race.targets.modules import Reference, split_reference
+from slsrace.race.targets.runner import Runner
+from slsrace.spaces import Space
+from slsrace.spaces.errors import excerpt, suggestion
+
+_RUN_LIMITS = ("cutoff", "steps")
+_BUILTIN_CUTOFF = 1.0
+
+
+def native_scenario(declared: Declared, request: Request, catalogue: Catalogue) -> Scenario:
+    declared = with_problem(declared, catalogue)
+    values = declared.values
+    space = declared_space(declared, catalogue)
+    written = {key: value for key, value in values.items() if key in CHECKS}
+    chosen = overridden(checked(written, lambda key: f"{declared.place(key)}: {key}"), request.options)
+    target = _target(declared)
+    if is_algorithm := target is None:
+        if any(limit in request.options for limit in _RUN_LIMITS):
+            chosen |= {limit: request.options.get(limit) for limit in _RUN_LIMITS}
+        if not any(chosen.get(limit) for limit in _RUN_LIMITS):
+            chosen["cutoff"] = _BUILTIN_CUTOFF
+        target = catalogue.target(values["problem"], chosen.get("cutoff"), chosen.get("steps"))
+    options = options_for(target, chosen)
+    with declared.about("command" if "command" in values else "target"):
+        runner = runner_for(target, space, options)
+    suffixes = tuple(getattr(target, "suffixes", ()))
+    train = file_instances(request.train, Path(), suffixes) or _instances(declared, "train", suffixes)
+    if not train and isinstance(runner, CommandRunner) and not runner.takes_instance:
+        train = [Instance("none", "")]
+    if not train:
+        raise ValueError(
+            f"{request.what}: there are no instances. Name some after it, or set `train` in a scenario."
+        )
+    with declared.about("candidates"):
+        candidates = candidates_of(values.get("candidates", ()), space, declared.base)
+    return Scenario(
+        title=request.what,
+        space=space,
+        runner=runner,
+        train=train,
+        test=file_instances(request.test, Path(), suffixes) or _instances(declared, "test", suffixes),
+        options=options,
+        folder=os.path.abspath(declared.base),
+        candidates=candidates,
+        problem=values.get("problem"),
+        sampler=values.get("sampler"),
+        notes=[] if is_algorithm else unused_limits(runner, options),
+    )
+
+
+def with_problem(declared: Declared, catalogue: Catalogue) -> Declared:
+    """Sets `problem`, if the space or the target stands for one."""
+    values = dict(declared.values)
+    for key in ("target", "space"):
+        if is_builtin(values.get(key), declared.base, catalogue):
+            values.setdefault("problem", values.pop(key))
+    if isinstance(target := values.get("target"), Reference) and (
+        own := catalogue.settings(target.resolve())
+    ):
+        del values["target"]
+        values = own | values
+    if "problem" in values and ("target" in values or "command" in values) and "space" in values:
+        del values["problem"]  # a Python file's own variable, or a label
+    if "problem" in values and (problem := values["problem"]) not in (names := catalogue.names()):
+        raise ValueError(
+            f"{declared.place('problem')}: {excerpt(problem)} is not a registered problem "
+            f"({', '.join(names)}).{suggestion(str(problem), names)}"
+        )
+    return replace(declared, values=values)
+
+
+def declared_space(declared: Declared, catalogue: Catalogue) -> Space:
+    values = declared.values
+    if "space" not in values and "problem" not in values:
+        raise ValueError(f"{declared.place('space')}: the scenario sets no `space`")
+    with declared.about("space"):
+        space = space_of(values["space"], declared.base, catalogue) if "space" in values else None
+        space = space or catalogue.space(values["problem"])
+    if "forbidden" not in values or declared.is_python:
+        return space
+    with declared.about("forbidden"):
+        return space.narrow({}, forbidden=_texts(values["forbidden"]))
+
+
+def options_for(target: Any, chosen: Mapping[str, Any]) -> Options:
+    if isinstance(target, Command) and target.cost == "time" and chosen.get("cutoff"):
+        chosen = {"penalty": 1.0, **chosen}
+    return Options(**chosen)
+
+
+def runner_for(target: Any, space: Space, options: Options) -> Runner:
+    if not isinstance(target, Command):
+        return FunctionRunner(target, cutoff=options.cutoff, steps=options.steps)
+    labels = {one.name: one.label for one in space.declared if one.label is not None}
+    names = [one.name for one in space]
+    return CommandRunner(target, names, cutoff=options.cutoff, steps=options.steps, labels=labels or None)
+
+
+def unused_limits(runner: Runner, options: Options) -> list[str]:
+    return [
+        f"{limit} has no effect, since the target does not take it. `timeout` ends a run by force."
+        for limit in _RUN_LIMITS
+        if getattr(options, limit) and limit not in runner.identity() and not options.costs_are_times
+    ]
+
+
+def candidates_of(value: Any, space: Space, base: Path) -> list[dict[str, Any]]:
+    """From a file, a configuration, or a list of either."""
+    configs = []
+    for number, entry in enumerate(_listed(value), start=1):
+        if isinstance(entry, str | os.PathLike):
+            configs += read_candidates(base / entry, space)
+        else:
+            configs += completed([entry], space, f"candidate {number}")
+    return configs
+
+
+def _target(declared: Declared) -> Any:
+    """A function, a reference to one, a Command, or None for a built-in algorithm."""
+    values = declared.values
+    if "target" in values and "command" in values:
+        raise ValueError(f"{declared.place('command')}: set either `target` or `command`, not both")
+    if "command" in values:
+        return _command(declared)
+    for key in COMMAND_KEYS:
+        if key in values and not declared.is_python:
+            raise ValueError(f"{declared.place(key)}: {key} goes with `command`, which is not set")
+    target = values.get("target")
+    if target is None and "problem" not in values:
+        raise ValueError(f"{declared.place('target')}: the scenario sets no `target`, `command` or `problem`")
+    if not isinstance(target, str):
+        return target
+    if not (reference := split_reference(target, declared.base)):
+        raise ValueError(
+            f"{declared.place('target')}: target must be 'file.py:function', not {excerpt(target)}. "
+            "For a program, set `command`."
+        )
+    return Reference(reference[0], reference[1] or "target")
+
+
+def _command(declared: Declared) -> Command:
+    values = declared.values
+    if isinstance(command := values["command"], Command):
+        return replace(command, folder=declared.base / command.folder)
+    for key in ("cost", "option"):
+        if not isinstance(values.get(key, ""), str):
+            raise ValueError(f"{declared.place(key)}: {key} must be text, not {excerpt(values[key])}")
+    with declared.about("cost"):
+        cost_pattern(values.get("cost", ""))
+    codes = _listed(values.get("exit_codes", 0))
+    if not codes or not all(type(code) is int for code in codes):
+        raise ValueError(
+            f"{declared.place('exit_codes')}: exit_codes must be whole numbers, not {excerpt(codes)}"
+        )
+    texts = {key: values[key] for key in ("cost", "option") if key in values}
+    return Command(command, folder=declared.base, exit_codes=codes, **texts)
+
+
+def _instances(declared: Declared, role: str, suffixes: Sequence[str]) -> list[Instance]:
+    instances: list[Instance] = []
+    for entry in _listed(declared.values.get(role, ())):
+        is_path = isinstance(entry, str | os.PathLike)
+        if declared.is_python and isinstance(entry, str) and not suffixes:
+            is_path = 0 < len(entry) < 250 and "\0" not in entry and bool(find_files(entry, declared.base))
+        if is_path:
+            with declared.about(role):
+                instances += file_instances([os.fspath(entry)], declared.base, suffixes)
+        else:
+            is_wrapped = not declared.is_python and isinstance(entry, dict) and list(entry) == ["value"]
+            instances.append(value_instance(entry["value"] if is_wrapped else entry, len(instances)))
+    return instances
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
+
+
+def _texts(value: Any) -> list[str]:
+    if not all(isinstance(entry, str) for entry in _listed(value)):
+        raise ValueError(f"expected a list of conditions, not {excerpt(value)}")
+    return _listed(value)

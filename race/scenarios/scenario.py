@@ -1,0 +1,81 @@
+"""Everything that is to be raced, whichever way the user wrote it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+from slsrace.race.jobs import Role
+from slsrace.race.options import Options
+from slsrace.race.targets.runner import Runner
+from slsrace.race.workers.workload import Limits, Workload
+from slsrace.spaces import Space
+
+
+class Instance(NamedTuple):
+    """The target gets `value`. `file` is where its content lies, if it is a file."""
+
+    name: str
+    value: Any
+    file: str | None = None
+
+
+class Catalogue(Protocol):
+    """The built-in problems, which only the command line knows."""
+
+    def names(self) -> Sequence[str]: ...
+
+    def space(self, problem: str) -> Space: ...
+
+    def target(self, problem: str, cutoff: float | None, steps: int | None) -> Any: ...
+
+    def settings(self, target: Any) -> dict[str, Any]:
+        """The `problem`, `cutoff` and `steps` of a target that `target` could have made, or else nothing."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What the command line asks for. A race stores it, and loads its scenario afresh to resume."""
+
+    what: str
+    train: Sequence[str] = ()
+    test: Sequence[str] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(kw_only=True)
+class Scenario:
+    title: str
+    space: Space
+    runner: Runner
+    train: list[Instance]
+    test: list[Instance]
+    options: Options
+    folder: str  # where runs take place
+    candidates: list[dict[str, Any]] = field(default_factory=list)
+    problem: str | None = None
+    sampler: Any = None
+    notes: list[str] = field(default_factory=list)  # what the user should know before the race starts
+    request: Request | None = None  # None for `tune`
+
+    @property
+    def instances(self) -> dict[Role, list[Instance]]:
+        return {"train": self.train, "test": self.test}
+
+    def prepare(self) -> None:
+        self.runner.prepare([instance.value for instance in (*self.train, *self.test)])
+
+    def describe(self, config: Mapping[str, Any]) -> str:
+        return self.runner.describe(config) or self.space.tree(config)
+
+    def workload(self, *, keep_output: bool = False) -> Workload:
+        options = self.options
+        limits = Limits(
+            timeout=options.timeout,
+            memory=options.memory,
+            retries=options.retries,
+            longest_run=options.cutoff if options.costs_are_times else None,
+            penalty=options.penalty or 1.0,
+            keep_output=keep_output,
+        )
+        values = {role: [one.value for one in instances] for role, instances in self.instances.items()}
+        return Workload(self.runner, values, limits, self.folder)

@@ -1,0 +1,77 @@
+"""The space that a scenario or a command line names."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from slsrace.race.scenarios.scenario import Catalogue
+from slsrace.race.targets.modules import Reference, load_module, split_reference
+from slsrace.spaces import Space
+from slsrace.spaces.errors import excerpt, suggestion
+from slsrace.spaces.parameters import KINDS
+
+
+def is_builtin(text: Any, base: Path, catalogue: Catalogue) -> bool:
+    """A file of that name comes first, so that users' own scenarios never load the built-in problems."""
+    if not isinstance(text, str) or "/" in text or "." in text or (base / text).is_file():
+        return False
+    return text in catalogue.names()
+
+
+def no_such_source(text: str, base: Path, catalogue: Catalogue) -> ValueError:
+    if (base / text).is_dir():
+        return ValueError(f"{base / text} is a folder. Name the file in it.")
+    if "/" in text or "." in text:
+        return ValueError(f"{base / text}: no such file")
+    names = catalogue.names()
+    return ValueError(
+        f"{text!r} is neither a file nor a built-in space ({', '.join(names)}).{suggestion(text, names)}"
+    )
+
+
+def space_of(value: Any, base: Path, catalogue: Catalogue) -> Space:
+    """From a Space, a table of parameters, a built-in name, `file.py[:name]` or a file of parameters."""
+    if isinstance(value, Space):
+        return value
+    if isinstance(value, Mapping):
+        return Space(*(_parameter(name, table) for name, table in value.items()))
+    if not isinstance(value, str | Path):
+        raise ValueError(f"expected a space, a built-in name or a file, not {excerpt(value)}")
+    text = str(value)
+    if reference := split_reference(text, base):
+        return _space_in_python(*reference)
+    if is_builtin(text, base, catalogue):
+        return catalogue.space(text)
+    if not (base / text).is_file():
+        raise no_such_source(text, base, catalogue)
+    from slsrace.spaces.files import read_space
+
+    return read_space(base / text)
+
+
+def _parameter(name: str, table: Any) -> Any:
+    if isinstance(table, list):
+        table = {"type": "categorical", "values": table}
+    if not isinstance(table, Mapping) or str(table.get("type")) not in KINDS:
+        raise ValueError(
+            f"{name!r} must be a list of values, or a table whose type is one of {', '.join(KINDS)}, "
+            f"not {excerpt(table)}. Every key below [space] is a parameter, so put that table last."
+        )
+    try:
+        return KINDS[table["type"]](name, **{key: value for key, value in table.items() if key != "type"})
+    except TypeError as error:
+        raise ValueError(f"parameter {name!r}: {str(error).partition('() ')[2] or error}") from None
+
+
+def _space_in_python(path: Path, name: str | None) -> Space:
+    if name is None:
+        names = vars(load_module(path))
+        spaces = [key for key, value in names.items() if isinstance(value, Space)]
+        if "space" not in names and len(spaces) != 1:
+            several = f"several ({', '.join(spaces)}): choose one with {path.name}:NAME" if spaces else "none"
+            raise ValueError(f"{path} should define one Space, and has {several}")
+        name = "space" if "space" in names else spaces[0]
+    space = Reference(path, name).resolve()
+    if not isinstance(space, Space):
+        raise ValueError(f"{path}: {name} must be a Space, not {excerpt(space)}")
+    return space

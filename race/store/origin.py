@@ -1,0 +1,107 @@
+"""What a race was started with, and whether a scenario is still the same."""
+
+import json
+import os
+import platform
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from slsrace.race.budget import Budget
+from slsrace.race.engine.records import Rules
+from slsrace.race.scenarios.instances import digest
+from slsrace.race.scenarios.scenario import Instance, Scenario
+from slsrace.race.store.database import storable
+from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.store.writer import Opening
+from slsrace.spaces import Space
+
+_MOST_DIFFERENCES = 10
+_LIBRARIES = ("numpy", "scipy", "optuna", "numba")
+
+
+def opening_of(scenario: Scenario, rules: Rules, budget: Budget, folder: Path | None) -> Opening:
+    facts = {
+        "state": "racing",
+        "version": version("slsrace"),
+        "versions": {"Python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}},
+        "started": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
+        "title": scenario.title,
+        "problem": scenario.problem,
+        "request": scenario.request and asdict(scenario.request),
+        "folder": folder and os.path.abspath(folder),
+        "space": scenario.space.to_json(),
+        "rules": asdict(rules),
+        "budget": asdict(budget),
+        "target": _identity(scenario),
+        "spelling": scenario.runner.spelling(),
+        "test_top": scenario.options.test_top,
+    }
+    instances = [
+        (role, position, instance.name, digest(instance) if folder else "")
+        for role, listed in scenario.instances.items()
+        for position, instance in enumerate(listed)
+    ]
+    return Opening(facts, instances, scenario.candidates)
+
+
+def check_unchanged(snapshot: Snapshot, scenario: Scenario) -> None:
+    """Raise ValueError, with the differences, if new runs would not compare with the stored ones."""
+    rules = {**asdict(scenario.options.rules()), "parallelism": snapshot.rules.parallelism}
+    differences = [
+        *_in_spaces(snapshot.space, scenario.space),
+        *_in_instances("training", snapshot.train, snapshot.digests["train"], scenario.train),
+        *_in_instances("test", snapshot.test, snapshot.digests["test"], scenario.test),
+        *_in_settings(snapshot.facts["target"], json.loads(json.dumps(_identity(scenario)))),
+        *_in_settings(asdict(snapshot.rules), rules),
+    ]
+    if len(differences) > _MOST_DIFFERENCES:
+        differences[_MOST_DIFFERENCES:] = [f"and {len(differences) - _MOST_DIFFERENCES} more"]
+    if differences:
+        listed = "".join(f"\n  {difference}" for difference in differences)
+        raise ValueError(
+            f"the scenario has changed since the race in {snapshot.folder} began:{listed}\n"
+            "Undo the change, or start a new race. `race export` gives it this one's winner as a candidate."
+        )
+
+
+def _identity(scenario: Scenario) -> dict[str, Any]:
+    options = scenario.options
+    limits = {"cutoff": options.cutoff, "steps": options.steps, "penalty": options.penalty}
+    return {**scenario.runner.identity(), **limits}
+
+
+def _in_settings(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
+    for name, value in old.items():
+        if new.get(name) != value:
+            yield f"{name} was {value!r}, and is now {new.get(name)!r}"
+
+
+def _in_spaces(old: Space, new: Space) -> Iterator[str]:
+    for parameter in old:
+        if parameter.name not in new:
+            yield f"the parameter {parameter.name!r} is gone"
+        elif new[parameter.name] != parameter:
+            yield f"{parameter!r} is now {new[parameter.name]!r}"
+    yield from (f"the parameter {parameter.name!r} is new" for parameter in new if parameter.name not in old)
+    yield from (f"the forbidden rule {rule!r} is gone" for rule in old.forbidden if rule not in new.forbidden)
+    yield from (f"the forbidden rule {rule!r} is new" for rule in new.forbidden if rule not in old.forbidden)
+
+
+def _in_instances(role: str, names: list[str], digests: list[str], new: list[Instance]) -> Iterator[str]:
+    # Files are known by their own names and content, so that their folder may move.
+    before = [os.path.basename(name) for name in names]
+    after = [os.path.basename(storable(instance.name)) for instance in new]
+    if before == after:
+        for name, stored, instance in zip(names, digests, new, strict=True):
+            if stored and stored != digest(instance):
+                yield f"the {role} instance {name} has changed"
+        return
+    gone, added = sorted(set(before) - set(after)), sorted(set(after) - set(before))
+    yield from (f"the {role} instance {name} is gone" for name in gone)
+    yield from (f"the {role} instance {name} is new" for name in added)
+    if not gone and not added:
+        yield f"the {role} instances have another order or number ({len(before)} before, {len(after)} now)"

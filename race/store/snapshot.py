@@ -1,0 +1,200 @@
+"""A race as it stood at one moment. Reading it runs no code from the folder and unpickles nothing."""
+
+import json
+import os
+import sqlite3
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from slsrace.race.budget import Budget
+from slsrace.race.engine import Engine
+from slsrace.race.engine.records import Candidate, Outcome, Rules, Run, Stage, Standing
+from slsrace.race.jobs import Result, Role
+from slsrace.race.store import database
+from slsrace.race.verdict import Verdict
+from slsrace.spaces import Space
+
+
+class Evaluation(NamedTuple):
+    """A run outside the race itself: the final test's, or an ablation's."""
+
+    purpose: str
+    config: dict[str, Any]
+    role: Role
+    instance: int
+    seed: int
+    result: Result
+
+
+@dataclass(kw_only=True)
+class Snapshot:
+    folder: Path | None
+    facts: dict[str, Any]
+    space: Space
+    rules: Rules
+    budget: Budget
+    train: list[str]
+    test: list[str]
+    digests: dict[Role, list[str]]
+    given: list[dict[str, Any]]
+    added: list[dict[str, Any]]
+    stages: list[Stage]
+    results: dict[int, Result]
+    # Runs that are over, but still wait for irace's evaluator.
+    unevaluated: dict[int, Result]
+    evaluations: list[Evaluation]
+    verdict: Verdict | None
+
+    @cached_property
+    def candidates(self) -> dict[int, Candidate]:
+        return {candidate.number: candidate for stage in self.stages for candidate in stage.candidates}
+
+    @cached_property
+    def runs(self) -> dict[int, Run]:
+        return {run.number: run for stage in self.stages for run in stage.runs}
+
+    @property
+    def finished(self) -> bool:
+        return self.facts["state"] == "finished"
+
+    @property
+    def problem(self) -> str | None:
+        """The built-in problem whose algorithms were raced, if any."""
+        return self.facts.get("problem")
+
+    @property
+    def elapsed(self) -> float:
+        moments = (result.finished_at for result in self.results.values())
+        return max(float(self.facts.get("elapsed", 0.0)), max(moments, default=0.0))
+
+    @property
+    def has_costs(self) -> bool:
+        return any(result.cost is not None for result in self.results.values())
+
+    def outcomes(self) -> dict[int, Outcome]:
+        return {number: outcome_of(result) for number, result in self.results.items()}
+
+    def standings(self) -> list[Standing]:
+        """Every candidate, best first."""
+        return self._standings
+
+    @cached_property
+    def _standings(self) -> list[Standing]:
+        engine = Engine(self.space, len(self.train), self.rules, stages=self.stages, outcomes=self.outcomes())
+        return engine.standings()
+
+    def winner(self) -> Standing | None:
+        """The winner, or the leader so far. None until some run has succeeded."""
+        return next(iter(self.best(1)), None)
+
+    def best(self, count: int) -> list[Standing]:
+        return with_costs(self.standings())[:count]
+
+    def waiting(self) -> list[dict[str, Any]]:
+        """Added configurations that have not entered the race yet."""
+        entered = {database.config_key(candidate.config) for candidate in self.candidates.values()}
+        return [config for config in self.added if database.config_key(config) not in entered]
+
+    def describe(self, config: Mapping[str, Any]) -> str:
+        """A configuration as a tree: the target's own for the winner, where it drew one."""
+        drawn = self.facts.get("descriptions", {}).get(database.config_key(config))
+        return str(drawn or self.space.tree(config))
+
+
+def with_costs(standings: Sequence[Standing]) -> list[Standing]:
+    return [standing for standing in standings if standing.runs > standing.failures]
+
+
+def outcome_of(result: Result) -> Outcome:
+    return Outcome(
+        result.cost, result.seconds, capped=result.status == "capped", rejected=result.status == "rejected"
+    )
+
+
+def read_race(folder: str | os.PathLike[str], *, traces: bool = False) -> Snapshot:
+    """Open a race folder, even beside a running race. `traces` also loads each run's improvements."""
+    with closing(database.connect(Path(folder))) as connection:
+        return read_snapshot(connection, Path(folder), traces=traces)
+
+
+def read_entries(
+    connection: sqlite3.Connection, origin: str, after: int = 0
+) -> list[tuple[int, dict[str, Any]]]:
+    query = "SELECT number, config FROM entries WHERE origin = ? AND number > ? ORDER BY number"
+    return [(number, json.loads(config)) for number, config in connection.execute(query, (origin, after))]
+
+
+def read_snapshot(connection: sqlite3.Connection, folder: Path | None, *, traces: bool = False) -> Snapshot:
+    result = f"status, cost, seconds, reason, output, command, {'trace' if traces else 'NULL'}, finished_at"
+    queries = {
+        "facts": "SELECT name, value FROM facts",
+        "instances": "SELECT role, name, digest FROM instances ORDER BY role, position",
+        "stages": "SELECT number, survivors, dropped, memory FROM stages ORDER BY number",
+        "candidates": "SELECT stage, number, config, origin FROM candidates ORDER BY number",
+        "runs": "SELECT stage, number, candidate, block, instance, seed, bound FROM runs ORDER BY number",
+        "results": f"SELECT run, {result} FROM results ORDER BY run",
+        "evaluations": f"SELECT purpose, config, role, instance, seed, {result} FROM evaluations",
+    }
+    with database.readable(folder):
+        # The running race cannot commit meanwhile, so the rows are fetched first and parsed later.
+        with database.transaction(connection, "DEFERRED"):
+            rows = {table: connection.execute(query).fetchall() for table, query in queries.items()}
+            given, added = read_entries(connection, "given"), read_entries(connection, "added")
+        facts = {name: json.loads(value) for name, value in rows["facts"]}
+        results = {number: _result(row) for number, *row in rows["results"]}
+        roles: tuple[Role, Role] = ("train", "test")
+        return Snapshot(
+            folder=folder,
+            facts=facts,
+            space=Space.from_json(facts["space"]),
+            rules=Rules(**_known(Rules, facts["rules"])),
+            budget=Budget(**_known(Budget, facts["budget"])),
+            train=[name for role, name, _ in rows["instances"] if role == "train"],
+            test=[name for role, name, _ in rows["instances"] if role == "test"],
+            digests={role: [row[2] for row in rows["instances"] if row[0] == role] for role in roles},
+            given=[config for _, config in given],
+            added=[config for _, config in added],
+            stages=_stages(rows),
+            results={number: one for number, one in results.items() if one.status != "unevaluated"},
+            unevaluated={number: one for number, one in results.items() if one.status == "unevaluated"},
+            evaluations=[
+                Evaluation(purpose, json.loads(config), role, instance, seed, _result(row))
+                for purpose, config, role, instance, seed, *row in rows["evaluations"]
+            ],
+            verdict=Verdict(**_known(Verdict, facts["verdict"])) if facts.get("verdict") else None,
+        )
+
+
+def _known(kind: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Versions that share a format may add fields, which the others pass over."""
+    return {field.name: values[field.name] for field in fields(kind) if field.name in values}
+
+
+def _result(row: Sequence[Any]) -> Result:
+    status, cost, seconds, reason, output, command, trace, finished_at = row
+    points = tuple((moment, value) for moment, value in json.loads(trace)) if trace else ()
+    return Result(status, cost, seconds, reason, output, command, points, finished_at)
+
+
+def _stages(rows: Mapping[str, list[Any]]) -> list[Stage]:
+    candidates, runs = defaultdict(list), defaultdict(list)
+    for stage, number, config, origin in rows["candidates"]:
+        candidates[stage].append(Candidate(number, json.loads(config), origin))
+    for stage, *row in rows["runs"]:
+        runs[stage].append(Run(*row))
+    return [
+        Stage(
+            number,
+            tuple(candidates[number]),
+            tuple(runs[number]),
+            tuple(json.loads(survivors)),
+            tuple(json.loads(dropped)),
+            json.loads(memory),
+        )
+        for number, survivors, dropped, memory in rows["stages"]
+    ]

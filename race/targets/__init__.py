@@ -1,0 +1,1 @@
+"""What a race runs: Python functions, commands and irace runners."""

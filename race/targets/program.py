@@ -1,0 +1,117 @@
+"""Runs another program, without a shell, and reads what it prints in bounded memory."""
+
+import contextlib
+import os
+import selectors
+import signal
+import subprocess
+import time
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
+
+from slsrace.race.jobs import Result
+
+_CHUNK = 1 << 16
+_POLL_SECONDS = 0.02
+
+Listener = Callable[[str], None]
+
+
+class Ending(NamedTuple):
+    seconds: float
+    failure: Result | None
+
+
+class _Lines:
+    """Hands on a stream in pieces that end with a line, unless the line is absurdly long."""
+
+    def __init__(self, listener: Listener | None) -> None:
+        self._listener = listener
+        self._rest = b""
+
+    def feed(self, chunk: bytes) -> None:
+        if self._listener is None:
+            return
+        data = self._rest + chunk
+        end = data.rfind(b"\n") + 1
+        if len(data) - end > _CHUNK:
+            end = max(data.rfind(b" ") + 1, len(data) - 1000)
+        self._rest = data[end:]
+        if end:
+            self._listener(data[:end].decode(errors="replace"))
+
+    def finish(self) -> None:
+        if self._rest:
+            self.feed(b"\n")
+
+
+def run_program(
+    words: Sequence[str],
+    folder: str,
+    on_output: Listener,
+    on_errors: Listener | None = None,
+    exit_codes: Collection[int] = (0,),
+) -> Ending:
+    """Run to the end. Output is also copied to this worker's own, whose tail its supervisor keeps."""
+    started = time.perf_counter()
+    try:
+        process = subprocess.Popen(
+            words,
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            process_group=0,
+        )
+    except (OSError, ValueError) as error:
+        return Ending(0.0, Result("error", reason=f"{words[0]} could not be started: {error}"))
+    with process:
+        _read_until_exit(process, _Lines(on_output), _Lines(on_errors))
+        code = process.wait()
+        seconds = time.perf_counter() - started
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)  # what it left in the background
+    return Ending(seconds, None if code in exit_codes else failure_of(code, seconds))
+
+
+def _read_until_exit(process: "subprocess.Popen[bytes]", output: _Lines, errors: _Lines) -> None:
+    assert process.stdout and process.stderr
+    with selectors.DefaultSelector() as selector:
+        selector.register(process.stdout, selectors.EVENT_READ, output)
+        selector.register(process.stderr, selectors.EVENT_READ, errors)
+        # A background child may hold the pipes open for ever: after the exit, read only what they can hold.
+        reads_after_exit = 32
+        while selector.get_map() and reads_after_exit:
+            exited = process.poll() is not None
+            ready = selector.select(0 if exited else _POLL_SECONDS)
+            if exited:
+                reads_after_exit = reads_after_exit - 1 if ready else 0
+            for key, _ in ready:
+                if chunk := os.read(key.fd, _CHUNK):
+                    key.data.feed(chunk)
+                    os.write(1, chunk)
+                else:
+                    selector.unregister(key.fileobj)
+    output.finish()
+    errors.finish()
+
+
+# Sent by schedulers and people, so they say nothing about the candidate.
+_OUTSIDE_SIGNALS = (signal.SIGTERM, signal.SIGKILL, signal.SIGINT, signal.SIGHUP)
+_FAULT_SIGNALS = (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGFPE, signal.SIGILL)
+
+
+def failure_of(code: int, seconds: float) -> Result:
+    """The meaning of an exit code. Shells report a child's signal as 128 plus its number."""
+    number = -code if code < 0 else code - 128
+    if code >= 0 and number not in _OUTSIDE_SIGNALS + _FAULT_SIGNALS:
+        return Result("error", None, seconds, f"exit code {code}")
+    try:
+        name = signal.Signals(number).name
+    except ValueError:
+        name = f"signal {number}"
+    return Result("crash", None, seconds, f"killed by {name}")
+
+
+def was_killed_from_outside(result: Result) -> bool:
+    return result.status == "crash" and result.reason.endswith(tuple(one.name for one in _OUTSIDE_SIGNALS))

@@ -1,0 +1,50 @@
+"""The one shape that workers give every kind of target."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from slsrace.race.jobs import Job, Result
+
+
+class Runner:
+    """Makes one run at a time. It is pickled once to each worker, and keeps its state there."""
+
+    # The work is done by child processes, so a timeout can kill them and spare the worker.
+    external = False
+    # The target is told its bound and stops by itself.
+    obeys_bound = False
+    # Costs come from a second program, once a whole block has run.
+    has_evaluator = False
+
+    def load(self) -> None:
+        """Do, in the worker, whatever should not count towards the first run's time."""
+
+    def run(self, job: Job, instance: Any) -> Result:
+        raise NotImplementedError
+
+    def command_line(self, job: Job, instance: Any) -> str:
+        """The run as it would be typed, if it can be."""
+        return ""
+
+    def prepare(self, instances: Sequence[Any]) -> None:
+        """Check the instances before the race, raising ValueError."""
+
+    def describe(self, config: Mapping[str, Any]) -> str | None:
+        """The target's own picture of a configuration, if it has one."""
+        return None
+
+    def identity(self) -> dict[str, Any]:
+        """The facts that must not change within a race, since costs would no longer compare."""
+        return {}
+
+    def spelling(self) -> dict[str, Any]:
+        """How parameters are written as arguments: an `option` template, irace's `labels`, or neither."""
+        return {}
+
+
+def result_of(cost: float, seconds: float) -> Result:
+    """A run that gave a number, which may still be no cost."""
+    if not math.isfinite(cost):
+        return Result("invalid", None, seconds, f"the cost was {cost}")
+    return Result("ok", cost, seconds)

@@ -1,0 +1,160 @@
+"""Races from Python."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from slsrace.race.display import is_interactive, open_display
+from slsrace.race.engine.records import Method, Objective
+from slsrace.race.exports import run_rows
+from slsrace.race.options import checked
+from slsrace.race.racing import Sitting
+from slsrace.race.reopening import keep_target
+from slsrace.race.scenarios.instances import file_instances, value_instance
+from slsrace.race.scenarios.native import candidates_of, options_for, runner_for, unused_limits
+from slsrace.race.scenarios.scenario import Instance, Scenario
+from slsrace.race.store.database import holds_race
+from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.store.writer import Store
+from slsrace.race.summary import result_text
+from slsrace.race.targets.command import Command
+from slsrace.race.verdict import Verdict
+from slsrace.race.workers.choice import Venue
+from slsrace.spaces import Space
+from slsrace.spaces.errors import excerpt
+
+_Instances = Iterable[Any] | os.PathLike[str]
+
+
+class TuneResult:
+    """What a race found. Printing it shows the winner as a tree, and its comparison with the default."""
+
+    def __init__(self, race: Snapshot) -> None:
+        self._race = race
+
+    @property
+    def winner(self) -> dict[str, Any]:
+        """The active parameters of the best configuration."""
+        return self.top(1)[0]
+
+    @property
+    def runs(self) -> int:
+        """How many runs the race made, without those on the test instances."""
+        return len(self._race.results)
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """The winner against the default on the test instances, if there were any."""
+        return self._race.verdict
+
+    @property
+    def folder(self) -> Path | None:
+        return self._race.folder
+
+    def top(self, count: int) -> list[dict[str, Any]]:
+        """The best configurations, the winner first."""
+        return [dict(standing.candidate.config) for standing in self._race.best(count)]
+
+    def history(self) -> list[dict[str, Any]]:
+        """Each run's candidate, instance, seed, cost, seconds, status, reason, output and config."""
+        return list(run_rows(self._race))
+
+    def __str__(self) -> str:
+        return result_text(self._race)
+
+    def __repr__(self) -> str:
+        return f"TuneResult(winner={self.winner!r}, runs={self.runs})"
+
+
+def tune(
+    target: Callable[..., Any] | Command,
+    space: Space,
+    instances: _Instances = (None,),
+    *,
+    test: _Instances = (),
+    runs: int | None = None,
+    time: float | str | None = None,
+    jobs: int | None = None,
+    seed: int = 1,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    method: Method = "guided",
+    objective: Objective | None = None,
+    maximise: bool = False,
+    candidates: Iterable[Mapping[str, Any]] | str | os.PathLike[str] = (),
+    sampler: Any = None,
+    cluster: Any = None,
+    progress: bool | None = None,
+    report: bool = True,
+    **options: Any,
+) -> TuneResult:
+    """Find the configuration in `space` for which `target(config, instance, seed)` returns the least cost.
+
+    >>> from slsrace.spaces import Integer, Space
+    >>> def target(config, instance, seed):
+    ...     return instance * abs(config["size"] - 7)
+    >>> tune(target, Space(Integer("size", 1, 9)), [1, 2, 3], runs=100, jobs=1).winner
+    {'size': 7}
+
+    Args:
+        target: A function, or a `Command`. A function may also return a mapping with a "cost".
+        instances: Any picklable values. One string or path alone is a file, a folder or a glob.
+        test: Instances on which the winner is then compared with the default.
+        runs, time: The budget, in runs or on the clock ("2h"). Without either it is 1,000 runs.
+        jobs: Runs at a time, by default one for each core. With 1 and no `timeout` or `memory`, a function
+            runs in this process.
+        out: A folder that keeps the race. Without it, no file is written.
+        resume: Go on with the race in `out` if there is one, rather than refuse.
+        candidates: Configurations to enter beside the default, or a file of them.
+        sampler: An Optuna sampler, to propose the candidates.
+        cluster: A Dask client or cluster, or the address of a scheduler.
+        progress: Whether to show it. By default it shows on a terminal and in a notebook.
+        report: Whether to write report.html in `out`.
+        options: Any other option of a scenario, such as `timeout`, `cutoff` or `deterministic`.
+
+    Raises:
+        ValueError: The input is not valid.
+        RaceError: The first runs all failed, or the race could not be stored.
+    """
+    display = open_display(quiet=not (is_interactive() if progress is None else progress))
+    sitting = Sitting(
+        venue=Venue(jobs=jobs, cluster=cluster, may_inline=True), display=display, report=report
+    )
+    if not isinstance(space, Space):
+        raise ValueError(f"space must be a Space, not {excerpt(space)}")
+    named = {"runs": runs, "time": time, "jobs": jobs, "seed": seed, "method": method, "objective": objective}
+    chosen = options_for(target, checked({**named, "maximise": maximise, **options}))
+    runner = runner_for(target, space, chosen)
+    problem = getattr(target, "problem", None)
+    suffixes = getattr(target, "suffixes", ())
+    scenario = Scenario(
+        title=str(getattr(target, "__name__", type(target).__name__)),
+        space=space,
+        runner=runner,
+        train=_instances(instances, suffixes),
+        test=_instances(test, suffixes),
+        options=chosen,
+        folder=os.getcwd(),
+        candidates=candidates_of(candidates, space, Path()),
+        problem=problem if suffixes and isinstance(problem, str) else None,
+        sampler=sampler,
+        notes=unused_limits(runner, chosen),
+    )
+    folder = None if out is None else Path(out)
+    if resume and folder is None:
+        raise ValueError("resume=True needs out=, the folder that holds the race")
+    if folder and holds_race(folder):
+        if not resume:
+            raise ValueError(f"{folder} already holds a race. Pass resume=True, or choose another folder.")
+        with Store.open(folder) as store:
+            return TuneResult(sitting.resume(store, scenario, chosen.budget()))
+    return TuneResult(sitting.start(scenario, folder, lambda stored: keep_target(scenario, stored)))
+
+
+def _instances(given: _Instances | None, suffixes: tuple[str, ...]) -> list[Instance]:
+    if isinstance(given, str | os.PathLike):
+        return file_instances([os.fspath(given)], Path(), suffixes)
+    if not isinstance(given, Iterable | None):
+        raise ValueError(f"instances must be a list of values, or a path, not {excerpt(given)}")
+    return [value_instance(value, position) for position, value in enumerate(() if given is None else given)]

@@ -1,0 +1,41 @@
+"""Chooses where runs take place."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from slsrace.race.workers.evaluated import EvaluatedPool
+from slsrace.race.workers.inline import InlinePool
+from slsrace.race.workers.local import LocalPool
+from slsrace.race.workers.pool import Hooks, Pool, core_count
+from slsrace.race.workers.workload import Workload
+
+
+@dataclass(frozen=True, kw_only=True)
+class Venue:
+    """`cluster` is a Dask client or a scheduler's address. `may_inline` allows runs in this very process."""
+
+    jobs: int | None = None
+    cluster: Any = None
+    may_inline: bool = False
+
+    def check(self, workload: Workload) -> None:
+        """Raise ValueError now if the target cannot be sent to the workers."""
+        if not self._is_inline(workload):
+            workload.briefing(threads=None)
+
+    def _is_inline(self, workload: Workload) -> bool:
+        return self.may_inline and self.jobs == 1 and self.cluster is None and not workload.needs_supervision
+
+    def open(self, workload: Workload, hooks: Hooks) -> Pool:
+        if workload.runner.has_evaluator:
+            return EvaluatedPool(lambda inner: self._open(workload, inner), hooks)
+        return self._open(workload, hooks)
+
+    def _open(self, workload: Workload, hooks: Hooks) -> Pool:
+        if self.cluster is not None:
+            from slsrace.race.workers.cluster import ClusterPool
+
+            return ClusterPool(workload, hooks, self.cluster, self.jobs)
+        if self._is_inline(workload):
+            return InlinePool(workload, hooks)
+        return LocalPool(workload, hooks, self.jobs or core_count())

@@ -1,0 +1,54 @@
+"""Runs in the caller's own process, where a debugger and the target's side effects can be seen."""
+
+import os
+from collections import deque
+from collections.abc import Sequence
+
+from slsrace.race.jobs import Job
+from slsrace.race.workers.guardian import Guardian
+from slsrace.race.workers.pool import Finished, Hooks, Pool
+from slsrace.race.workers.processes import end_family
+from slsrace.race.workers.workload import Workload
+
+
+class InlinePool(Pool):
+    def __init__(self, workload: Workload, hooks: Hooks) -> None:
+        super().__init__()
+        self._workload, self._hooks = workload, hooks
+        self._waiting: deque[Job] = deque()
+        self._guardian = Guardian()
+        self._running = False
+
+    @property
+    def capacity(self) -> int:
+        return 1
+
+    def submit(self, jobs: Sequence[Job]) -> None:
+        self.outstanding += len(jobs)
+        self._waiting += jobs
+
+    def collect(self, seconds: float) -> list[Finished]:
+        if not self._waiting:
+            return []
+        job = self._waiting.popleft()
+        self.outstanding -= 1
+        if not self._hooks.may_start(job):
+            return [(job, None)]
+        self._running = True
+        os.environ[self._guardian.marker] = "1"  # programs that the target starts inherit it
+        try:
+            for _ in range(1 + self._workload.limits.retries):
+                result = self._workload.runner.run(job, self._workload.instance(job))
+                if result.status not in ("error", "invalid"):
+                    break
+        finally:
+            del os.environ[self._guardian.marker]
+        self._running = False
+        result = self._workload.finish(job, result)
+        self._hooks.record(job, result)
+        return [(job, result)]
+
+    def close(self) -> None:
+        if self._running:
+            end_family(self._guardian.marker)
+        self._guardian.dismiss()

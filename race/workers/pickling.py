@@ -1,0 +1,62 @@
+"""Pickles that a fresh interpreter can load: lambdas, closures and notebook functions included."""
+
+import io
+import sys
+import threading
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from slsrace.race.targets.modules import PRIVATE_PREFIX, Reference
+
+# cloudpickle's list of modules to send whole is global.
+_lock = threading.Lock()
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Also sends the code of modules that `import` would not find, such as those loaded by path."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self._seen: set[str] = set(cloudpickle.list_registry_pickle_by_value())
+        self.registered: list[ModuleType] = []
+
+    def reducer_override(self, value: Any) -> Any:
+        name = getattr(value, "__module__", None) if isinstance(value, type | FunctionType) else None
+        if isinstance(name, str) and name.startswith(PRIVATE_PREFIX):
+            module = sys.modules.get(name)
+            if module and module.__file__ and vars(module).get(value.__qualname__) is value:
+                return Reference.resolve, (Reference(Path(module.__file__), value.__qualname__),)
+        if isinstance(name, str) and name not in self._seen:
+            self._seen.add(name)
+            module = sys.modules.get(name)
+            if module and getattr(module, "__name__", None) == name and not _importable(module):
+                cloudpickle.register_pickle_by_value(module)
+                self.registered.append(module)
+        return super().reducer_override(value)
+
+
+def _importable(module: ModuleType) -> bool:
+    name = module.__name__
+    file = getattr(module, "__file__", None) or ""
+    if name.startswith((PRIVATE_PREFIX, "slsrace.", "__main__")) or not file.endswith(".py"):
+        return True
+    top = name.partition(".")[0]
+    if top in sys.stdlib_module_names:
+        return True
+    found = next(filter(None, (finder.find_spec(top, None) for finder in sys.meta_path)), None)
+    return found is not None and (top != name or found.origin == file)
+
+
+def dumps(value: Any) -> bytes:
+    file = io.BytesIO()
+    with _lock:
+        pickler = _Pickler(file)
+        try:
+            pickler.dump(value)
+        finally:
+            for module in pickler.registered:
+                cloudpickle.unregister_pickle_by_value(module)
+    return file.getvalue()

@@ -1,0 +1,110 @@
+"""Everything that a pool needs in order to make runs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from slsrace.race.jobs import Job, Result, Role
+from slsrace.race.targets.modules import import_paths
+from slsrace.race.targets.runner import Runner
+
+LONGEST_OUTPUT = 4000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """What one run may take."""
+
+    timeout: float | None = None
+    memory: int | None = None
+    retries: int = 0
+    # Set when costs are running times: no run counts for longer, and one that long costs `penalty` times it.
+    longest_run: float | None = None
+    penalty: float = 1.0
+    keep_output: bool = False
+
+
+class Briefing(NamedTuple):
+    """What a worker is told once."""
+
+    runner: bytes
+    paths: list[str]
+    folder: str
+    limits: Limits
+    external: bool
+    obeys_bound: bool
+    environment: dict[str, str]
+
+
+class Workload:
+    def __init__(
+        self, runner: Runner, instances: Mapping[Role, Sequence[Any]], limits: Limits, folder: str
+    ) -> None:
+        self.runner, self.limits = runner, limits
+        self._instances, self._folder = instances, folder
+        self._pickled: dict[tuple[Role, int], bytes] = {}
+
+    @property
+    def needs_supervision(self) -> bool:
+        """Whether a run may have to be ended by force, or starts programs."""
+        limits, runner = self.limits, self.runner
+        must_be_stopped = limits.longest_run and not runner.obeys_bound
+        return bool(runner.external or limits.timeout or limits.memory or must_be_stopped)
+
+    def instance(self, job: Job) -> Any:
+        return self._instances[job.role][job.instance]
+
+    def pickled_instance(self, job: Job) -> bytes:
+        key = (job.role, job.instance)
+        if key not in self._pickled:
+            self._pickled[key] = _pickled(self.instance(job), f"{job.role} instance {job.instance + 1}")
+        return self._pickled[key]
+
+    def briefing(self, threads: int | None) -> Briefing:
+        """`threads` keeps numerical libraries from each taking every core."""
+        variables = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS") if threads else ()
+        return Briefing(
+            runner=_pickled(self.runner, "the target"),
+            paths=import_paths(),
+            folder=self._folder,
+            limits=self.limits,
+            external=self.runner.external,
+            obeys_bound=self.runner.obeys_bound,
+            environment=dict.fromkeys(variables, str(threads)),
+        )
+
+    def finish(self, job: Job, result: Result) -> Result:
+        """The result as it is kept: bounds applied, and with its command and output only if it failed."""
+        result = self._bounded(job, result)
+        if not self.limits.keep_output and (result.cost is not None or result.status == "unevaluated"):
+            return result._replace(output="")
+        command = self.runner.command_line(job, self.instance(job))
+        return result._replace(output=result.output[-LONGEST_OUTPUT:], command=command)
+
+    def _bounded(self, job: Job, result: Result) -> Result:
+        longest = self.limits.longest_run
+        if longest is None:
+            return result
+        bound = min(job.bound or longest, longest)
+        if result.status == "timeout" and result.seconds >= bound:
+            cost = bound
+        elif result.status == "ok" and result.cost is not None and result.cost >= bound:
+            cost = result.cost
+        else:
+            return result
+        if bound < longest:
+            return result._replace(status="capped", cost=bound, reason="it could no longer beat the elites")
+        if self.limits.penalty != 1:
+            cost = self.limits.penalty * longest
+        return result._replace(status="timeout", cost=cost, reason=f"it reached the cutoff of {longest:g}s")
+
+
+def _pickled(value: Any, what: str) -> bytes:
+    from slsrace.race.workers.pickling import dumps  # the workers themselves need no cloudpickle
+
+    try:
+        return dumps(value)
+    except Exception as error:
+        raise ValueError(
+            f"{what} cannot be sent to a worker process: {error}. With jobs=1 and no timeout it need not be."
+        ) from error
