@@ -9,7 +9,7 @@ from slsrace.race.budget import Account
 from slsrace.race.display import Display, Progress
 from slsrace.race.engine import Engine, Run
 from slsrace.race.errors import RaceError
-from slsrace.race.failures import describe_failure, first_runs_failed
+from slsrace.race.failures import FailureWatch, describe_run
 from slsrace.race.jobs import Job, Result
 from slsrace.race.scenarios.scenario import Scenario
 from slsrace.race.store.snapshot import Snapshot, outcome_of
@@ -71,7 +71,7 @@ class Driver:
             self._restore(self._store.snapshot())
         while stage := self._engine.plan(self._engine.planned):
             self._store.add_stage(stage)
-        if all(result.cost is None for result in self._results.values()):
+        if self._watch.is_broken() or self._progress.failures == len(self._results):
             raise self._broken()
 
     def _restore(self, snapshot: Snapshot) -> None:
@@ -87,6 +87,7 @@ class Driver:
             stages=snapshot.stages,
             outcomes=snapshot.outcomes(),
         )
+        self._watch = FailureWatch(self._engine.runs, self._results, len(snapshot.train))
         self._progress = Progress(self._account, self._engine.candidates, self._scenario.describe)
         for number, result in self._results.items():
             self._progress.count(self._engine.runs[number].candidate, result)
@@ -147,24 +148,23 @@ class Driver:
             self._progress.count(job.candidate, result)
             if result.cost is None and self._progress.failures == 1:
                 self._display.say(f"A run failed, and ranks last:\n{self._failure(job.number)}")
-        has_only_failures = self._progress.failures == len(self._results)
-        if has_only_failures and first_runs_failed(
-            self._engine.runs, self._results, len(self._scenario.train)
-        ):
+        if self._watch.is_broken():
             raise self._broken()
+        if not self._pool.capacity and self._account.is_overdue():
+            raise RaceError("time ran out while the cluster had no workers")
         self._progress.survivors, self._progress.workers = self._survivors, self._pool.capacity
         self._display.update(self._progress)
 
     def _failure(self, number: int) -> str:
         job = self._job(self._engine.runs[number])
         instance = self._scenario.train[job.instance].name
-        return describe_failure(self._results[number], job.config, instance, job.seed)
+        return describe_run(self._results[number], job.config, instance, job.seed)
 
     def _broken(self) -> RaceError:
-        self._store.set_facts(state="failed")
-        folder = self._store.folder
-        advice = f"\nMend the target, then start afresh with `race resume {folder}`." if folder else ""
+        folder, last_good = self._store.folder, self._watch.seen - self._watch.streak
+        self._store.set_facts(state="failed", last_good_run=last_good)
+        advice = f"\nMend the target. Then `race resume {folder}` takes these runs back, and goes on."
         return RaceError(
-            f"the first {len(self._results)} runs all failed. One of them:\n"
-            f"{self._failure(min(self._results))}{advice}"
+            f"the {'last' if last_good else 'first'} {self._watch.streak} runs all failed. One of them:\n"
+            f"{self._failure(last_good + 1)}{advice if folder else ''}"
         )

@@ -49,12 +49,15 @@ class Sitting:
     def resume(self, store: Store, scenario: Scenario, budget: Budget | None) -> Snapshot:
         """`budget` is the new total, if there is one."""
         snapshot = store.snapshot()
-        if snapshot.facts["state"] == "failed" and not snapshot.has_costs:
+        has_failed = snapshot.facts["state"] == "failed"
+        if has_failed and not snapshot.facts["last_good_run"]:
             given = [config for config in snapshot.given + snapshot.added if _fits(config, scenario)]
             scenario = replace(scenario, candidates=given + scenario.candidates)
             store.start_over(self._opening(scenario, budget or snapshot.budget, store.folder))
             return self._carry_on(scenario, store)
         check_unchanged(snapshot, scenario)
+        if has_failed:
+            store.withdraw_after(snapshot.facts["last_good_run"])
         if budget and budget.runs and budget.runs < len(snapshot.runs):
             raise ValueError(
                 f"runs is the race's total, and {len(snapshot.runs)} are made or planned already. "

@@ -13,6 +13,8 @@ from slsrace.race.cli.errors import reported
 # Each is a function of that name, in the module of that name in this package. Help lists them in this order.
 COMMANDS: list[str] = [
     # racing
+    "init",
+    "check",
     "run",
     "resume",
     "add",

@@ -60,7 +60,7 @@ class Snapshot:
 
     @property
     def finished(self) -> bool:
-        return self.facts["state"] == "finished"
+        return bool(self.facts["state"] == "finished")
 
     @property
     def problem(self) -> str | None:
@@ -71,10 +71,6 @@ class Snapshot:
     def elapsed(self) -> float:
         moments = (result.finished_at for result in self.results.values())
         return max(float(self.facts.get("elapsed", 0.0)), max(moments, default=0.0))
-
-    @property
-    def has_costs(self) -> bool:
-        return any(result.cost is not None for result in self.results.values())
 
     def outcomes(self) -> dict[int, Outcome]:
         return {number: outcome_of(result) for number, result in self.results.items()}

@@ -149,7 +149,7 @@ class Store:
             connection.execute("DELETE FROM stages WHERE number > ?", (last_stage,))
 
     def start_over(self, opening: Opening) -> None:
-        """Only for a race in which no run has succeeded."""
+        """Only for a race whose first runs all failed."""
         with self._writing() as connection:
             for table in (
                 "facts",

@@ -1,0 +1,43 @@
+"""`race check`: validates a scenario and tries its target once."""
+
+import sys
+
+import typer
+
+from slsrace.race.cli import flags
+from slsrace.race.cli.signals import interruptible
+
+
+def check(
+    what: flags.What,
+    instances: flags.Instances = None,
+    cutoff: flags.Cutoff = None,
+    steps: flags.Steps = None,
+    timeout: flags.Timeout = None,
+    cluster: flags.Cluster = None,
+) -> None:
+    """Validate a scenario, and run its target once.
+
+    It shows the exact command line, the end of its output and the cost that was read.
+
+    \b
+    Example:
+      race check scenario.toml
+    """
+    from slsrace.race.cli.builtins import CATALOGUE
+    from slsrace.race.scenarios.loading import load_scenario
+    from slsrace.race.scenarios.scenario import Request
+    from slsrace.race.trial import overview, try_once
+    from slsrace.race.workers.choice import Venue
+
+    options = flags.given_options(cutoff=cutoff, steps=steps, timeout=timeout)
+    with interruptible():
+        scenario = load_scenario(Request(what=what, train=instances or (), options=options), CATALOGUE)
+        scenario.prepare()
+        for note in scenario.notes:
+            print(f"note: {note}", file=sys.stderr)
+        print(overview(scenario), flush=True)
+        result, text = try_once(scenario, Venue(jobs=1, cluster=cluster))
+    print(text)
+    if result.cost is None:
+        raise typer.Exit(1)

@@ -1,0 +1,165 @@
+"""Workers on a Dask cluster, which may join, leave and die at any time."""
+
+import itertools
+import os
+import pickle
+import queue
+import threading
+import time
+import uuid
+from collections import Counter, deque
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from slsrace.race.errors import RaceError
+from slsrace.race.jobs import Job, Result
+from slsrace.race.workers import remote
+from slsrace.race.workers.pool import Hooks, Pool
+from slsrace.race.workers.workload import Workload
+
+_SECONDS_TO_CONNECT = 15
+_SECONDS_BETWEEN_COUNTS = 0.5
+# Smaller data travels with each run, which leaves Dask free to choose any idle worker.
+_LARGEST_INLINE = 256 * 2**10
+# Dask itself tries a run on several workers before it gives up once.
+_MOST_LOSSES = 5
+
+
+def connected(cluster: Any) -> Any:
+    """A client for an address, a scheduler file or a cluster. A client is returned as it is."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("a cluster needs Dask. Install it with: pip install 'slsrace[cluster]'") from None
+    if isinstance(cluster, Client):
+        return cluster
+    if isinstance(cluster, os.PathLike) or str(cluster).lower().endswith(".json"):
+        os.stat(cluster)  # Dask would wait for it for ever
+        where = {"scheduler_file": os.fspath(cluster)}
+    elif cluster:
+        where = {"address": cluster}
+    else:
+        raise ValueError("the cluster's address is empty")
+    try:
+        return Client(**where, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise ValueError(f"no Dask scheduler answers at {cluster}: {error}") from error
+
+
+class ClusterPool(Pool):
+    """Sends a run only when a thread is free for it, so that the race decides when each may start."""
+
+    def __init__(self, workload: Workload, hooks: Hooks, cluster: Any, most: int | None) -> None:
+        super().__init__()
+        self._workload, self._hooks, self._most = workload, hooks, most
+        self._briefing = pickle.dumps(workload.briefing(threads=1))
+        self._client = connected(cluster)
+        self._owns_client = self._client is not cluster
+        self._name = f"slsrace-{uuid.uuid4().hex}"
+        self._serial = itertools.count()
+        self._waiting: deque[Job] = deque()
+        self._running: dict[Any, Job] = {}
+        self._uploaded: dict[bytes, Any] = {}
+        self._losses: Counter[tuple[str, int]] = Counter()
+        self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()  # futures, and None to wake the thread
+        self._closing = threading.Event()
+        self._count_threads()
+        self._thread = threading.Thread(target=self._dispatch, name="slsrace cluster", daemon=True)
+        self._thread.start()
+
+    @property
+    def capacity(self) -> int:
+        return min(self._threads, self._most or self._threads)
+
+    def submit(self, jobs: Sequence[Job]) -> None:
+        self.outstanding += len(jobs)
+        self._waiting += jobs
+        self._done.put(None)
+
+    def _count_threads(self) -> None:
+        self._threads: int = sum(self._client.nthreads().values())
+        self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+
+    def _dispatch(self) -> None:
+        try:
+            while not self._closing.is_set():
+                if self._client.status != "running":
+                    raise ConnectionError("the scheduler is gone")
+                if time.monotonic() >= self._next_count:
+                    self._count_threads()
+                self._send_waiting()
+                self._receive()
+        except RaceError as error:
+            self._finished.put(error)
+        except Exception as error:
+            advice = "Finished runs are kept, if the race has a folder: go on with `race resume`."
+            self._finished.put(RaceError(f"the cluster failed: {type(error).__name__}: {error}. {advice}"))
+
+    def _send_waiting(self) -> None:
+        # With no worker, one run still waits at the scheduler: an adaptive cluster grows only on demand.
+        while self._waiting and len(self._running) < max(1, self.capacity):
+            job = self._waiting.popleft()
+            if not self._hooks.may_start(job):
+                self._finished.put((job, None))
+                continue
+            key = f"slsrace-{self._name[-32:]}{next(self._serial):08x}"
+            briefing, instance = map(self._sendable, (self._briefing, self._workload.pickled_instance(job)))
+            arguments = (self._name, key.encode(), briefing, pickle.dumps(job), instance)
+            future = self._client.submit(remote.run_remotely, *arguments, key=key)
+            self._running[future] = job
+            future.add_done_callback(self._done.put)
+
+    def _sendable(self, data: bytes) -> Any:
+        """Large data becomes a task's result. Unlike scattered data, that survives its worker's death."""
+        if len(data) <= _LARGEST_INLINE:
+            return data
+        if data not in self._uploaded or self._uploaded[data].status in ("error", "cancelled"):
+            self._uploaded[data] = self._client.submit(bytes, data, pure=False)
+        return self._uploaded[data]
+
+    def _receive(self) -> None:
+        futures = []
+        with suppress(queue.Empty):
+            futures.append(self._done.get(timeout=_SECONDS_BETWEEN_COUNTS))
+            while True:
+                futures.append(self._done.get_nowait())
+        for future in filter(None, futures):
+            job = self._running.pop(future)
+            result = self._result(future, job)
+            future.release()
+            if result is None:
+                self._waiting.appendleft(job)
+            else:
+                result = self._workload.finish(job, result)
+                self._hooks.record(job, result)
+                self._finished.put((job, result))
+
+    def _result(self, future: Any, job: Job) -> Result | None:
+        """None if the run was lost, which says nothing about its candidate."""
+        from distributed import CancelledError, KilledWorker
+
+        if future.status in ("pending", "lost"):  # its worker died before we had fetched the result
+            return None
+        try:
+            result: Result | None = future.result(timeout=_SECONDS_TO_CONNECT)
+        except (CancelledError, TimeoutError):
+            return None
+        except KilledWorker:
+            self._losses[job.purpose, job.number] += 1
+            if self._losses[job.purpose, job.number] < _MOST_LOSSES:
+                return None
+            return Result("crash", reason="every worker that tried this run died")
+        return result
+
+    def close(self) -> None:
+        self._closing.set()
+        self._done.put(None)
+        self._thread.join(_SECONDS_TO_CONNECT)
+        if self._client.status == "running":
+            with suppress(Exception):  # workers end an absent race's processes by themselves
+                self._client.cancel(list(self._running))
+                self._client.run(remote.dismiss, self._name, on_error="ignore", callback_timeout=5)
+        if self._owns_client:
+            with suppress(Exception):
+                self._client.close(timeout=5)

@@ -1,0 +1,82 @@
+"""What happens on a Dask worker: each of its threads supervises a process, as a local race's do."""
+
+import pickle
+import threading
+import time
+from collections import defaultdict
+
+from slsrace.race.jobs import Result
+from slsrace.race.workers.guardian import Guardian
+from slsrace.race.workers.worker import Abandoned, Worker
+
+_IDLE_SECONDS = 300.0
+
+
+class _Crew:
+    """Processes that wait for their race's next run. Those of a race that has died are ended in time."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._idle: dict[str, list[tuple[float, Worker]]] = defaultdict(list)
+        self._guardian: Guardian | None = None
+
+    def take(self, race: str, briefing: bytes) -> Worker:
+        with self._lock:
+            if self._guardian is None:
+                self._guardian = Guardian()
+                threading.Thread(target=self._sweep, name="slsrace sweeper", daemon=True).start()
+            if self._idle[race]:
+                return self._idle[race].pop()[1]
+            return Worker(pickle.loads(briefing), self._guardian.marker)
+
+    def give_back(self, race: str, worker: Worker) -> None:
+        with self._lock:
+            self._idle[race].append((time.monotonic(), worker))
+
+    def dismiss(self, race: str, idle_seconds: float = 0.0) -> None:
+        with self._lock:
+            waiting, latest = self._idle.pop(race, []), time.monotonic() - idle_seconds
+            if kept := [(since, worker) for since, worker in waiting if since > latest]:
+                self._idle[race] = kept
+        for since, worker in waiting:
+            if since <= latest:
+                worker.close(idle=True)
+
+    def _sweep(self) -> None:
+        while True:
+            time.sleep(_IDLE_SECONDS / 10)
+            for race in list(self._idle):
+                self.dismiss(race, _IDLE_SECONDS)
+
+
+_CREW = _Crew()
+
+
+def run_remotely(race: str, key: bytes, briefing: bytes, job: bytes, instance: bytes) -> Result | None:
+    """One run, or None if the race cancelled it or this Dask worker is leaving.
+
+    The task's own `key` comes as bytes, since Dask would take that text for a dependency.
+    """
+    from distributed import get_worker
+
+    host = get_worker()
+
+    def abandoned() -> bool:
+        task = host.state.tasks.get(key.decode())
+        return task is None or task.state == "cancelled" or host.status.name in ("closing", "closed")
+
+    worker = _CREW.take(race, briefing)
+    try:
+        result = worker.run(pickle.loads(job), instance, abandoned)
+    except BaseException as error:
+        worker.close()
+        if isinstance(error, Abandoned):
+            return None
+        raise
+    _CREW.give_back(race, worker)
+    return result
+
+
+def dismiss(race: str) -> None:
+    """In a thread, since Dask calls this on its event loop."""
+    threading.Thread(target=_CREW.dismiss, args=(race,), daemon=True).start()
