@@ -59,5 +59,6 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        # A code page almost never spells valid UTF-8, so such a file is damaged, and decoding says where.
+        return "cp1252" if data.decode("utf-8", "ignore").isascii() else "utf-8"
     return "utf-8"

@@ -8,7 +8,8 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from slsrace.race.analysis import plots
-from slsrace.race.analysis.wording import counted, json_ready, number, printable, text_table
+from slsrace.race.analysis.wording import json_ready, number, printable, text_table
+from slsrace.race.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -97,16 +98,16 @@ class Comparison:
         """Plain data, with None for what is infinite."""
         return dict(json_ready({"ranking": self.ranking, "best": self.best, **asdict(self)}))
 
-    def conclusion(self) -> str:
+    def conclusion(self, title: str = "") -> str:
+        """One sentence, with `title` before the leader's name."""
         first, *equals = map(printable, self.best)
+        first = title + first
         if not equals:
             return f"{first} is significantly better than every other candidate."
         if len(equals) < len(self.candidates) - 1:
             return f"{first} leads, but is not significantly better than {', '.join(equals)}."
         if self.p_value < 1 - self.confidence:
-            return (
-                f"The candidates differ, but {first}, which leads, is not significantly better than any one."
-            )
+            return f"{first} leads, and the candidates differ, but it beats no single one significantly."
         return "These runs show no significant difference between the candidates."
 
     def __str__(self) -> str:

@@ -13,11 +13,11 @@ import numpy as np
 from slsrace.race.analysis.compared import Comparison, Pair, Placing
 from slsrace.race.analysis.designs import Design, Missing, arrange
 from slsrace.race.analysis.results import Results, read_results, results_of
-from slsrace.race.analysis.wording import counted
 from slsrace.race.statistics import pairwise as pair_tests
 from slsrace.race.statistics import parametric, permutation, ranks, synchronised
 from slsrace.race.statistics.finding import Finding, Floats
 from slsrace.race.statistics.paired import wilcoxon_p
+from slsrace.race.wording import counted
 
 Test = Literal["rank", "quade", "parametric", "additive", "permutation", "csp", "usp"]
 Pairwise = Literal["wilcoxon", "sign", "ks"]
@@ -211,6 +211,9 @@ def _cautions(
             "Conover's intervals are not adjusted for the number of pairs, so a close pair may differ by "
             "chance. --strict adjusts them."
         )
+    apart = np.abs(np.subtract.outer(finding.scores, finding.scores)) > finding.minimum_differences
+    if finding.protected and finding.p_value >= level and apart.any():
+        cautions.append("No pair counts as significant, since the test of all candidates did not reject.")
     if "synchronised" in finding.test and count > 2:
         cautions.append(
             "With more than two candidates, synchronised permutations reject too often: about 0.08 of the "

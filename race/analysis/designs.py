@@ -11,8 +11,9 @@ from typing import Literal
 import numpy as np
 
 from slsrace.race.analysis.results import Entry, Results
-from slsrace.race.analysis.wording import counted, listed
+from slsrace.race.analysis.wording import listed
 from slsrace.race.statistics.finding import Floats
+from slsrace.race.wording import counted
 from slsrace.spaces.errors import suggestion
 
 Missing = Literal["refuse", "drop", "worst", "average"]

@@ -137,6 +137,15 @@ def _wide(
                 f"{titles[0]!r} numbers the rows. Call it 'instance' or 'run', or give --instance-column"
             )
             raise _header_fault(sheet, problem)
+    for column in others[:]:
+        cells = [row.cells[column] for row in sheet.rows if row.cells[column]]
+        if (cells or not titles[column]) and not any(map(is_number, cells)):
+            others.remove(column)
+            sheet.notes += (
+                [f"The column {titles[column]!r} holds no numbers, and is left out."] if cells else []
+            )
+    if not others:
+        raise _header_fault(sheet, "no column holds costs")
     if all(title and "." in title and is_number(title) for title in (titles[c] for c in others)):
         raise _header_fault(sheet, "the first row holds numbers, where a header with names was expected")
     for place, column in enumerate(others):

@@ -19,10 +19,6 @@ def printable(text: str, length: int = 200) -> str:
     return shown if len(shown) <= length else f"{shown[: length // 2]}…{shown[-(length // 2) + 1 :]}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(items: Sequence[str], most: int = 20) -> str:
     more = f", and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more

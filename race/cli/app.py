@@ -24,6 +24,9 @@ COMMANDS: list[str] = [
     # spaces and analysis
     "space",
     "compare",
+    "report",
+    "ablate",
+    "anytime",
 ]
 
 

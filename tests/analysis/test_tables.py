@@ -67,6 +67,11 @@ def test_a_summary_row_is_left_out_with_a_note(write):
     assert costs_in(path) == COSTS and "Line 4 ('Mean')" in compare(path).notes[0]
 
 
+def test_a_column_of_remarks_is_left_out_with_a_note(write):
+    path = write("instance,café,,b,remarks\ni1,-1.5,,1200.25,checked\ni2,3,,0.125,\n")
+    assert costs_in(path) == COSTS and "'remarks' holds no numbers" in compare(path).notes[0]
+
+
 def test_columns_of_numbers_alone_are_runs_on_one_instance(write):
     found = compare(write("a,b\n3,9\n1,8\n4,7\n"))
     assert (found.design, found.ranking) == ("one instance", ["a", "b"])

@@ -1,0 +1,110 @@
+"""A stored race, in the forms that the analyses take."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import PurePath
+
+import numpy as np
+
+from slsrace.race.analysis.results import Entry, Results
+from slsrace.race.analysis.scales import Scaled, scaled
+from slsrace.race.store.snapshot import Snapshot, read_race
+from slsrace.race.wording import counted
+
+_MOST_FINALISTS = 8
+
+
+class Runs:
+    """The finished runs of a race, as columns."""
+
+    def __init__(self, race: Snapshot) -> None:
+        self.race = race
+        runs = [race.runs[number] for number in race.results]
+        self.costs = [result.cost for result in race.results.values()]
+        columns = np.array([(r.number, r.candidate, r.block, r.instance) for r in runs], dtype=np.intp)
+        self.numbers, self.candidates, self.blocks, self.instances = columns.reshape(-1, 4).T
+
+    @cached_property
+    def scaled(self) -> Scaled:
+        return scaled(self.costs, self.instances, maximise=self.race.rules.maximise)
+
+    @cached_property
+    def cells(self) -> dict[int, dict[int, float | None]]:
+        """Costs by candidate and block."""
+        cells: dict[int, dict[int, float | None]] = {number: {} for number in self.race.candidates}
+        for candidate, block, cost in zip(
+            self.candidates.tolist(), self.blocks.tolist(), self.costs, strict=True
+        ):
+            cells[candidate][block] = cost
+        return cells
+
+    @cached_property
+    def default(self) -> int | None:
+        """The default's number, if it was raced."""
+        config = self.race.space.default()
+        return next((number for number, one in self.race.candidates.items() if one.config == config), None)
+
+    def name(self, candidate: int) -> str:
+        return f"{candidate} (default)" if candidate == self.default else str(candidate)
+
+    def number(self, name: str) -> int:
+        """The candidate that a user means by a number, "winner" or "default"."""
+        winner = self.race.winner()
+        numbers = {str(number): number for number in self.race.candidates}
+        named = {"winner": winner.candidate.number if winner else None, "default": self.default}
+        found = (numbers | named).get(name)
+        if found is None:
+            raise ValueError(
+                f"{self.race.folder} has no candidate {name!r}. Give a number, winner or default."
+            )
+        return found
+
+    def finalists(self) -> list[int]:
+        """The best candidates, as far as they share at least half of the leader's blocks, and two or more."""
+        chosen: list[int] = []
+        for standing in self.race.best(len(self.cells)):
+            wider = [*chosen, standing.candidate.number]
+            if len(self.shared_blocks(wider)) >= max(
+                2, len(self.cells[wider[0]]) / 2 if len(chosen) > 1 else 0
+            ):
+                chosen = wider
+            if len(chosen) in (0, _MOST_FINALISTS):
+                break
+        return chosen
+
+    def shared_blocks(self, candidates: Sequence[int]) -> list[int]:
+        return sorted(set.intersection(*(set(self.cells[candidate]) for candidate in candidates)))
+
+    def table(self, candidates: Sequence[int]) -> Results:
+        """These candidates on the blocks that all of them ran on. Each block counts as an instance."""
+        blocks = self.shared_blocks(candidates) if len(candidates) > 1 else []
+        if len(blocks) < 2:
+            raise ValueError(
+                f"{self.race.folder}: a comparison needs two candidates with two blocks in common"
+            )
+        entries = [
+            Entry(self.name(c), str(block), self.cells[c][block]) for block in blocks for c in candidates
+        ]
+        others = sum(len(self.cells[candidate]) for candidate in candidates) - len(entries)
+        note = (
+            f"These candidates share {len(blocks)} blocks (an instance and a seed), which count as instances "
+            f"here. Left out: {counted(others, 'run')} on other blocks. The race chose them by these same "
+            "runs, which flatters the leader."
+        )
+        return Results(entries, str(self.race.folder), [note])
+
+
+def finalists_of(folder: str | os.PathLike[str], only: Sequence[str] | None) -> tuple[Results, bool]:
+    """The table of a race's finalists, or of the named candidates, and whether the race maximised."""
+    runs = Runs(read_race(folder))
+    candidates = list(dict.fromkeys(map(runs.number, only))) if only else runs.finalists()
+    return runs.table(candidates), runs.race.rules.maximise
+
+
+def short_names(instances: Sequence[str]) -> list[str]:
+    """The instances' names without their folders, if that still tells them apart."""
+    short = [PurePath(name).name for name in instances]
+    return short if all(short) and len(set(short)) == len(set(instances)) else list(instances)

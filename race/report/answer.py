@@ -1,0 +1,107 @@
+"""The top of the report: what won, how sure that is, and how to run it."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from slsrace.race.exports import export
+from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.verdict import Verdict
+from slsrace.race.wording import counted
+from slsrace.spaces import Space
+from slsrace.spaces.parameters import Integer, Numeric, Parameter
+from slsrace.spaces.values import display_value
+
+# The share of a range, on its own scale, that counts as its edge.
+_EDGE = 0.02
+
+
+class Headline(NamedTuple):
+    text: str
+    tone: str
+
+
+def headline(race: Snapshot) -> Headline:
+    winner, verdict = race.winner(), race.verdict
+    if winner is None:
+        return Headline("No run has succeeded yet", "bad")
+    name = f"Candidate {winner.candidate.number}"
+    is_default = winner.candidate.config == race.space.default()
+    if not race.finished:
+        return Headline(f"{'The default' if is_default else name} leads so far", "open")
+    if is_default:
+        return Headline("Nothing beat the default", "open")
+    if verdict is None:
+        return Headline(f"{name} won, but has not been tested on unseen instances", "open")
+    if verdict.conclusion == "better":
+        return Headline(f"{name} beats the default on unseen instances{_margin(verdict, race)}", "good")
+    if verdict.conclusion == "worse":
+        return Headline(f"{name} won the race, but is worse than the default on unseen instances", "bad")
+    return Headline(f"{name} won the race, but is not clearly better than the default", "open")
+
+
+def _margin(verdict: Verdict, race: Snapshot) -> str:
+    """A percentage means something only for positive costs, and a few huge ones must not make it."""
+    ours, theirs, gain = verdict.winner_mean, verdict.default_mean, verdict.gain
+    if ours is None or theirs is None or gain is None or min(ours, theirs) < 0 or not theirs:
+        return ""
+    share = (ours / theirs - 1) * (1 if race.rules.maximise else -1)
+    if share < 0.001:
+        return ""
+    percent = "over 99%" if 0.99 < share < 1 else f"{share:.0%}" if share >= 0.095 else f"{share:.1%}"
+    measure, direction = ("score", "higher") if race.rules.maximise else ("cost", "lower")
+    return f": its mean {measure} is {percent} {direction}"
+
+
+def sentences(race: Snapshot) -> list[str]:
+    if race.verdict:
+        return race.verdict.sentences()
+    if not race.finished:
+        planned = f" of {race.budget.runs}" if race.budget.runs else ""
+        return [
+            f"This race is not finished. The page covers {len(race.results)}{planned} runs, and the "
+            "comparison with the default on unseen instances is still to come."
+        ]
+    if race.test:
+        return ["No time was left for the test instances."]
+    return [
+        f"The race ran on {counted(len(race.train), 'instance')}. It had no test instances (--test), "
+        "so its figures flatter the winner, which was chosen by them."
+    ]
+
+
+def commands(race: Snapshot) -> list[tuple[str, str]]:
+    """Ways to run the winner: what each is, and the text to paste."""
+    saved = f"race export {shlex.quote(str(race.folder))} --format json > tuned.json"
+    target = race.facts["target"]
+    if race.problem:
+        limit = f" --cutoff {target['cutoff']:g}s" if target.get("cutoff") else ""
+        limit += f" --steps {target['steps']}" if target.get("steps") else ""
+        return [("Solve an instance with it", f"{saved}\nrace solve INSTANCE --config tuned.json{limit}")]
+    if race.facts["spelling"]:
+        return [("Give your program these arguments", export(race, "args").strip()), ("Or save it", saved)]
+    return [("Pass this to your function", export(race, "python").strip()), ("Or save it", saved)]
+
+
+def bound_warnings(space: Space, config: Mapping[str, Any]) -> list[str]:
+    warnings = []
+
+    def check(parameter: Parameter) -> Any:
+        value = config[parameter.name]
+        if isinstance(parameter, Numeric) and parameter.bounds[1] - parameter.bounds[0] > isinstance(
+            parameter, Integer
+        ):
+            low, high = parameter.bounds
+            unit = float(parameter.units_at(value, low, high))
+            for side, bound, distance in (("lower", low, unit), ("upper", high, 1 - unit)):
+                if value == bound or distance < _EDGE:
+                    place = (
+                        f"{'at' if value == bound else 'next to'} its {side} bound of {display_value(bound)}"
+                    )
+                    warnings.append(f"{parameter.name} = {display_value(value)} is {place}.")
+        return value
+
+    space.build(check)
+    return warnings

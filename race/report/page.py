@@ -1,0 +1,123 @@
+"""Gathers what the page shows, and writes it."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from slsrace.race.analysis import ablation, wording
+from slsrace.race.analysis.comparison import compare
+from slsrace.race.analysis.effects import importance_in
+from slsrace.race.analysis.races import Runs
+from slsrace.race.analysis.time_sources import recordings_in_race
+from slsrace.race.analysis.time_study import best_covered, traces_of, winner_and_default
+from slsrace.race.durations import format_duration
+from slsrace.race.report import answer, charts, tables
+from slsrace.race.store.snapshot import read_race
+from slsrace.race.summary import state_of
+from slsrace.race.wording import counted
+from slsrace.spaces.values import display_value
+
+FILE_NAME = "report.html"
+
+_CURVES = 9
+_SMALLEST_SHARE_DRAWN = 0.01
+_LEAST_EXPLAINED = 0.1
+
+
+def write_report(folder: str | os.PathLike[str], *, out: str | os.PathLike[str] | None = None) -> Path:
+    """Write a race's report, by default to report.html in its folder. No code of the folder's is run."""
+    path = Path(folder, FILE_NAME) if out is None else Path(out)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise ValueError(f"{path}: a report's name must end in .html")
+    runs = Runs(read_race(folder))
+    if not path.parent.is_dir():
+        raise ValueError(f"{path}: there is no folder {path.parent}")
+    page = _environment().get_template("report.html.jinja").render(_contents(runs))
+    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
+    try:
+        partial.write_text(page, encoding="utf-8", errors="backslashreplace")
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+    return path
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        number=wording.number, counted=counted, value=display_value, duration=format_duration
+    )
+    return environment
+
+
+def _contents(runs: Runs) -> dict[str, Any]:
+    race, winner = runs.race, runs.race.winner()
+    contents: dict[str, Any] = {
+        "race": race,
+        "state": state_of(race),
+        "winner": winner,
+        "headline": answer.headline(race),
+        "sentences": answer.sentences(race),
+        "failures": tables.failures(race),
+        "reproduction": tables.reproduction(race),
+    }
+    if winner is None:
+        return contents
+    config = winner.candidate.config
+    return contents | {
+        "tree": race.describe(config),
+        "commands": answer.commands(race),
+        "bounds": answer.bound_warnings(race.space, config),
+        "diagram": charts.race_diagram(runs),
+        "progress": charts.progress(runs),
+        "relative": runs.scaled.relative,
+        "instances": tables.by_instance(runs),
+        "ablation": ablation.stored_ablation(race),
+        **_finalists(runs),
+        **_parameters(runs),
+        **_over_time(runs),
+    }
+
+
+def _finalists(runs: Runs) -> dict[str, Any]:
+    finalists = runs.finalists()
+    if len(finalists) < 2:
+        return {"finalists": None}
+    found = compare(runs.table(finalists), maximise=runs.race.rules.maximise)
+    return {
+        "finalists": found,
+        "intervals": charts.intervals(found),
+        "settings": tables.settings(runs, finalists),
+    }
+
+
+def _parameters(runs: Runs) -> dict[str, Any]:
+    space, found = runs.race.space, importance_in(runs)
+    trusted = found if found and found.explained >= _LEAST_EXPLAINED else None
+    effects = trusted.effects if trusted else []
+    drawn = [effect for effect in effects[:_CURVES] if effect.share >= _SMALLEST_SHARE_DRAWN]
+    groups = tables.survival(runs, [effect.name for effect in effects] or [p.name for p in space])
+    return {
+        "importance": trusted,
+        "curves": [(effect.name, charts.effect_curve(runs, effect, drawn)) for effect in drawn],
+        "survival": groups,
+    }
+
+
+def _over_time(runs: Runs) -> dict[str, Any]:
+    recordings = recordings_in_race(runs, winner_and_default(runs))
+    if not recordings:
+        return {"attainment": None}
+    instance = best_covered(recordings)
+    traces = traces_of(recordings[instance], runs.race.rules.maximise)
+    return {"attainment": charts.attainment(traces), "traced": instance, "traces": traces}

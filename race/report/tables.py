@@ -1,0 +1,196 @@
+"""The report's tables, as plain data."""
+
+from __future__ import annotations
+
+import re
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+from slsrace.race.analysis.races import Runs, short_names
+from slsrace.race.failures import printable
+from slsrace.race.jobs import Result
+from slsrace.race.store.snapshot import Snapshot
+from slsrace.spaces.parameters import Choice
+from slsrace.spaces.values import display_value
+
+_MOST_INSTANCES = 500
+_MOST_CAUSES = 20
+_MOST_COMPONENTS = 12
+_MOST_VALUES = 20
+_OUTPUT = 1500
+
+
+class InstanceRow(NamedTuple):
+    """`gain` is the winner's, as a share of the larger of the two means, or None if they do not compare."""
+
+    name: str
+    runs: int
+    winner: float | None
+    default: float | None
+    failures: int
+    gain: float | None
+
+
+class InstanceTable(NamedTuple):
+    role: str
+    rows: list[InstanceRow]
+    omitted: int
+
+
+class Component(NamedTuple):
+    """Of the candidates with one value, how many got at least each of the table's numbers of runs."""
+
+    value: str
+    counts: list[int]
+    wins: bool
+
+
+class Survival(NamedTuple):
+    parameter: str
+    depths: list[int]
+    components: list[Component]
+    omitted: int
+
+
+class Cause(NamedTuple):
+    runs: int
+    candidates: int
+    instance: str
+    example: Result
+
+
+def by_instance(runs: Runs) -> list[InstanceTable]:
+    """The winner beside the default. Where both ran on an instance, only their shared seeds count."""
+    race, winner = runs.race, runs.number("winner")
+    configs = (race.candidates[winner].config, race.space.default())
+    costs: dict[str, dict[int, tuple[dict[int, float | None], ...]]] = {
+        role: defaultdict(lambda: ({}, {})) for role in ("test", "training")
+    }
+    for side, (candidate, config) in enumerate(zip((winner, runs.default), configs, strict=True)):
+        for one in race.evaluations:
+            if one.purpose == "test" and one.config == config and one.result.status != "unevaluated":
+                costs["test"][one.instance][side][one.seed] = one.result.cost
+        for number, result in race.results.items():
+            if (run := race.runs[number]).candidate == candidate:
+                costs["training"][run.instance][side][run.seed] = result.cost
+    tables = []
+    for role, names in (("test", short_names(race.test)), ("training", short_names(race.train))):
+        sides = sorted(costs[role].items())
+        rows = [
+            _instance_row(names[place], ours, theirs, race.rules.maximise)
+            for place, (ours, theirs) in sides
+            if ours
+        ]
+        tables += [InstanceTable(role, rows[:_MOST_INSTANCES], len(rows[_MOST_INSTANCES:]))] if rows else []
+    return tables
+
+
+def _instance_row(
+    name: str, ours: dict[int, float | None], theirs: dict[int, float | None], maximise: bool
+) -> InstanceRow:
+    seeds = ours.keys() & theirs.keys() or ours.keys()
+    winner, default = _mean(ours[seed] for seed in seeds), _mean(theirs.get(seed) for seed in seeds)
+    failures = sum(side[seed] is None for side in (ours, theirs) for seed in seeds if seed in side)
+    gain = None
+    if winner is not None and default is not None:
+        gain = (
+            (default - winner)
+            / (max(abs(default), abs(winner), abs(default - winner)) or 1)
+            * (-1 if maximise else 1)
+        )
+    return InstanceRow(name, len(seeds), winner, default, failures, gain)
+
+
+def _mean(costs: Iterable[float | None]) -> float | None:
+    known = [cost for cost in costs if cost is not None]
+    return statistics.mean(known) if known else None
+
+
+def settings(runs: Runs, candidates: Sequence[int]) -> tuple[list[str], list[list[str]]]:
+    """The candidates' names, and a row for each parameter in which they differ."""
+    configs = [runs.race.candidates[candidate].config for candidate in candidates]
+    rows = [
+        [p.name, *(display_value(config[p.name]) if p.name in config else "" for config in configs)]
+        for p in runs.race.space
+    ]
+    return [runs.name(candidate) for candidate in candidates], [row for row in rows if len(set(row[1:])) > 1]
+
+
+def survival(runs: Runs, names: Sequence[str]) -> list[Survival]:
+    """For the first few of these parameters that are choices (thesis 6.5.4)."""
+    race = runs.race
+    winner = race.candidates[runs.number("winner")].config
+    depths = {number: len(cells) for number, cells in runs.cells.items() if cells}
+    reached = sorted(set(depths.values()))
+    marks = sorted({reached[round(step * (len(reached) - 1) / 3)] for step in range(4)})
+    tables = []
+    for name in names:
+        groups = defaultdict(list)
+        for number, depth in depths.items() if isinstance(race.space[name], Choice) else ():
+            if name in (config := race.candidates[number].config):
+                groups[config[name]].append(depth)
+        components = [
+            Component(
+                display_value(value),
+                [sum(depth >= mark for depth in group) for mark in marks],
+                winner.get(name) == value,
+            )
+            for value, group in groups.items()
+        ]
+        components.sort(key=lambda one: (one.wins, one.counts[::-1]), reverse=True)
+        if len(components) > 1 and len(marks) > 1:
+            tables.append(Survival(name, marks, components[:_MOST_VALUES], len(components[_MOST_VALUES:])))
+    return tables[:_MOST_COMPONENTS]
+
+
+def failures(race: Snapshot) -> dict[str, Any]:
+    """Runs that did not end well, by cause. Reasons that differ only in their numbers are one cause."""
+    ended = [
+        (str(race.runs[n].candidate), race.train[race.runs[n].instance], r) for n, r in race.results.items()
+    ]
+    ended += [
+        (str(e.config), race.test[e.instance], e.result) for e in race.evaluations if e.purpose == "test"
+    ]
+    groups = defaultdict(list)
+    for candidate, instance, result in ended:
+        if result.status not in ("ok", "capped", "unevaluated"):
+            groups[result.status, re.sub(r"\d[\d.]*", "", result.reason)].append(
+                (candidate, instance, result)
+            )
+    causes = []
+    for group in sorted(groups.values(), key=len, reverse=True):
+        _, instance, first = group[0]
+        example = first._replace(reason=printable(first.reason), output=printable(first.output[-_OUTPUT:]))
+        causes.append(Cause(len(group), len({candidate for candidate, _, _ in group}), instance, example))
+    return {
+        "runs": sum(cause.runs for cause in causes),
+        "of": len(ended),
+        "capped": sum(result.status == "capped" for _, _, result in ended),
+        "causes": causes[:_MOST_CAUSES],
+        "omitted": len(causes[_MOST_CAUSES:]),
+    }
+
+
+def reproduction(race: Snapshot) -> dict[str, object]:
+    facts = race.facts
+    versions = {"slsrace": facts["version"], **facts.get("versions", {})}
+    rules = asdict(race.rules)
+    return {
+        "Seed": rules.pop("seed"),
+        "Versions": ", ".join(f"{name} {number}" for name, number in versions.items()),
+        "Started": facts["started"],
+        "Scenario": (facts["request"] or {}).get("what", "tune() in Python"),
+        "Target": _options(facts["target"]) or facts["title"],
+        "Instances": f"{len(race.train)} for training, {len(race.test)} for testing",
+        "Budget": _options(asdict(race.budget)),
+        "Rules": _options(rules),
+        "Report by": f"slsrace {version('slsrace')}",
+    }
+
+
+def _options(options: dict[str, Any]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in options.items() if value is not None)
