@@ -9,11 +9,14 @@ import operator
 from collections.abc import Callable
 from typing import Any, cast
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
+from numpy.typing import NDArray
 
 WIDTH = 32
+TABLE_SIZE = 16
 Lanes = Any
 
 _BYTE, _WORD, _LONG = ir.IntType(8), ir.IntType(32), ir.IntType(64)
@@ -39,23 +42,30 @@ def padded(count: int, multiple: int = WIDTH) -> int:
     return max(1, -(-count // multiple)) * multiple
 
 
+def byte_matrix(rows: int, columns: int) -> NDArray[np.int8]:
+    """Zeros, in rows padded to whole vectors and aligned, so that no load straddles two cache lines."""
+    size = rows * padded(columns)
+    memory = np.zeros(size + WIDTH, np.int8)
+    start = -memory.ctypes.data % WIDTH
+    return memory[start : start + size].reshape(rows, padded(columns))
+
+
 def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
     return cast(Callable[..., Any], extending.intrinsic(definition))
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _byte_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     matrix = context.make_array(signature.args[0])(context, builder, arguments[0])
     row_start = builder.mul(arguments[1], builder.extract_value(matrix.shape, 1))
-    byte = builder.gep(matrix.data, [builder.add(row_start, arguments[2])])
-    return builder.bitcast(byte, _VECTOR.as_pointer())
+    return builder.gep(matrix.data, [builder.add(row_start, arguments[2])])
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.bitcast(_byte_address(context, builder, signature, arguments), _VECTOR.as_pointer())
 
 
 def _is_byte_matrix(matrix: Any) -> bool:
-    return isinstance(matrix, types.Array) and (matrix.dtype, matrix.ndim, matrix.layout) == (
-        types.int8,
-        2,
-        "C",
-    )
+    return bool(matrix == types.Array(types.int8, 2, "C"))
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
@@ -108,6 +118,37 @@ def equal(_: Any, left: Any, right: Any) -> Any:
 
 
 @_intrinsic
+def lookup_table(_: Any, matrix: Any, column: Any) -> Any:
+    """matrix[:TABLE_SIZE, column], for `lookup`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        table = ir.VectorType(_BYTE, TABLE_SIZE)(ir.Undefined)
+        for row in range(TABLE_SIZE):
+            byte = _byte_address(context, builder, signature, (arguments[0], _LONG(row), arguments[1]))
+            table = builder.insert_element(table, builder.load(byte), _WORD(row))
+        repeated = ir.VectorType(_WORD, WIDTH)([lane % TABLE_SIZE for lane in range(WIDTH)])
+        return builder.shuffle_vector(table, table, repeated)
+
+    return (_LANES(matrix, types.int64), generate) if _is_byte_matrix(matrix) else None
+
+
+@_intrinsic
+def lookup(_: Any, table: Any, indices: Any) -> Any:
+    """table[index] in each lane, for indices from 0 to TABLE_SIZE - 1."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if "+avx2" in context.codegen().magic_tuple()[2].split(","):
+            return _call(builder, "llvm.x86.avx2.pshuf.b", _VECTOR, *arguments)
+        found = _VECTOR(ir.Undefined)
+        for lane in map(_WORD, range(WIDTH)):
+            entry = builder.extract_element(arguments[0], builder.extract_element(arguments[1], lane))
+            found = builder.insert_element(found, entry, lane)
+        return found
+
+    return _LANES(_LANES, _LANES), generate
+
+
+@_intrinsic
 def signs(_: Any, lanes: Any) -> Any:
     """A number whose bit i is set if lane i is negative."""
 
@@ -143,6 +184,12 @@ def lowest_bit(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+def _overload(function: Any) -> Any:
+    return extending.overload(
+        function, strict=False, jit_options={"forceinline": True, "no_cfunc_wrapper": True}
+    )
+
+
 def _define_operator(operators: tuple[Any, Any], instruction: str) -> None:
     @_intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
@@ -155,7 +202,7 @@ def _define_operator(operators: tuple[Any, Any], instruction: str) -> None:
         return (lambda left, right: apply(left, right)) if left == right == _LANES else None
 
     for each in operators:
-        extending.overload(each, jit_options={"forceinline": True, "no_cfunc_wrapper": True})(choose)
+        _overload(each)(choose)
 
 
 _define_operator((operator.add, operator.iadd), "add")
@@ -163,3 +210,6 @@ _define_operator((operator.sub, operator.isub), "sub")
 _define_operator((operator.and_, operator.iand), "and_")
 _define_operator((operator.or_, operator.ior), "or_")
 _define_operator((operator.xor, operator.ixor), "xor")
+
+
+_overload(operator.invert)(lambda lanes: (lambda lanes: lanes ^ splat(-1)) if lanes == _LANES else None)

@@ -62,6 +62,10 @@ class Problem(ABC):
         """Judge a solution that a solver returned."""
         return Assessment(feasible=True, cost=float(solution.check()))
 
+    def score(self, solution: Any) -> float:
+        """What a race compares. It may break the ties between solutions of one cost."""
+        return float(solution.cost)
+
     def obstacles(self, instance: Any) -> list[str]:
         """Reasons why an instance has no feasible solution."""
         return []

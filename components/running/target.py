@@ -56,7 +56,8 @@ class AlgorithmTarget:
         solver, prepared = assemble(found, config), _load(found, instance)
         run = Run(cutoff=self.cutoff, steps=self.steps, seed=seed, traced=found.solution)
         result = execute(found, prepared, solver, run)
-        return {"cost": result.solution.cost, "trace": _thinned(result.trace), "seconds": result.seconds}
+        cost = found.score(result.solution)
+        return {"cost": cost, "trace": _thinned(result.trace), "seconds": result.seconds}
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A worker knows only the blocks that it can import by itself, so the others travel with the target.

@@ -1,0 +1,82 @@
+"""Which slots each event could take without a clash."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slsrace.components.compiled.jit import Array, compiled
+from slsrace.components.compiled.lanes import (
+    TABLE_SIZE,
+    WIDTH,
+    Lanes,
+    byte_matrix,
+    equal,
+    load,
+    lookup,
+    lookup_table,
+    splat,
+    store,
+)
+from slsrace.components.timetabling.faculty import Faculty
+from slsrace.instances.timetabling import SLOTS
+
+NOWHERE = SLOTS  # the row of unplaced events
+
+_CLOSED = -2  # like two clashes, which no swap can clear
+_ONE_CLASH = TABLE_SIZE // 2
+_BYTE, _BIT = range(2)
+
+
+@compiled
+class Clashes(NamedTuple):
+    conflicts: Array
+    counts: Array  # [slot, column]: minus the number of the column's conflicts that are in the slot
+    admits: Array  # [slot // 8, column]: bits of the slots without a clash; 8 rows on, those with one
+    address: Array  # [_BYTE or _BIT, column]: where its own slot is in `admits`. No bit if it is unplaced
+
+    def enter(self, event: int, slot: int) -> None:
+        for at in range(0, self.counts.shape[1], WIDTH):
+            store(self.counts, slot, at, load(self.counts, slot, at) + load(self.conflicts, event, at))
+        self.address[_BYTE, event], self.address[_BIT, event] = slot >> 3, 1 << (slot & 7)
+
+    def leave(self, event: int, slot: int) -> None:
+        for at in range(0, self.counts.shape[1], WIDTH):
+            store(self.counts, slot, at, load(self.counts, slot, at) - load(self.conflicts, event, at))
+        self.address[_BIT, event] = 0
+
+    def settle(self, slot: int) -> None:
+        """Bring `admits` up to date, after events have entered or left a slot."""
+        bit, others = splat(1 << (slot & 7)), splat(~(1 << (slot & 7)))
+        for at in range(0, self.counts.shape[1], WIDTH):
+            count = load(self.counts, slot, at)
+            for row, wanted in ((slot >> 3, 0), ((slot >> 3) + _ONE_CLASH, -1)):
+                kept = load(self.admits, row, at) & others
+                store(self.admits, row, at, kept | equal(count, splat(wanted)) & bit)
+
+    def slots_of(self, event: int) -> Lanes:
+        """What `partners` needs to know of an event."""
+        return lookup_table(self.admits, event)
+
+    def partners(self, event: int, slot: int, slots: Lanes, at: int) -> Lanes:
+        """The mask of the columns from `at` on that could trade slots with an event without a clash."""
+        # Each may meet one conflict in the other's slot, and only if that conflict is the other.
+        conflict = load(self.conflicts, event, at)
+        comes = equal(load(self.counts, slot, at), conflict)
+        admitted = lookup(slots, load(self.address, _BYTE, at) | conflict & splat(_ONE_CLASH))
+        return comes & ~equal(admitted & load(self.address, _BIT, at), splat(0))
+
+
+def new_clashes(faculty: Faculty) -> Clashes:
+    rows = (SLOTS + 1, TABLE_SIZE, 2)
+    clashes = Clashes(faculty.conflicts, *(byte_matrix(count, faculty.columns) for count in rows))
+    slots = np.arange(SLOTS)
+    clashes.address[:, faculty.events : faculty.columns] = np.array([slots >> 3, 1 << (slots & 7)])
+    clashes.counts[NOWHERE, : faculty.events] = 1  # matches no conflict, so only phantoms are partners
+    return clashes
+
+
+def clear_clashes(clashes: Clashes, faculty: Faculty) -> None:
+    clashes.counts[:SLOTS, : faculty.events] = np.where(faculty.available.T, np.int8(0), np.int8(_CLOSED))
+    clashes.address[_BIT, : faculty.events] = 0

@@ -1,0 +1,182 @@
+"""Completing a timetable by placing events at the expense of others."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from slsrace.components.compiled.jit import Array, compiled, inline, kernel
+from slsrace.components.compiled.randomness import RandomStream
+from slsrace.components.framework.block import Block
+from slsrace.components.framework.fields import Range
+from slsrace.components.framework.registry import component
+from slsrace.components.framework.run import Run
+from slsrace.components.timetabling.schedule import Schedule
+from slsrace.components.timetabling.tables import Tables
+from slsrace.instances.timetabling import SLOTS
+
+_WAITING, _ITERATION = range(2)
+_NOW, _LEAST = range(2)
+_NOBODY = -1
+
+# An instance may have no feasible timetable, and then the soft costs still deserve some time.
+_REPAIR_SHARE = 0.9
+
+
+class Repair(Block, ABC):
+    """Finds places for the events that a construction left out."""
+
+    works_on = Schedule
+
+    def repair(self, schedule: Schedule, run: Run) -> None:
+        if not schedule.complete:
+            self.complete(schedule, run.rest(_REPAIR_SHARE))
+            schedule.refresh()
+            schedule.cost = schedule.evaluate()
+
+    @abstractmethod
+    def complete(self, schedule: Schedule, run: Run) -> None:
+        """Leave in the schedule's variables the most complete timetable found."""
+
+
+@component(preferred=True)
+class Ejection(Repair):
+    """Put an unplaced event where the events that it ejects weigh least, and go on with those.
+
+    An event gains `growth` in weight each time that it is placed, so the awkward ones come to stay (Nagata
+    and Bräysy's guided ejection search, 2009). It may not return to a slot for up to `tenure` iterations.
+    """
+
+    growth: Annotated[float, Range(1e-4, 1.0, log=True)] = 0.1
+    tenure: Annotated[int, Range(1, 100, log=True)] = 10
+
+    def complete(self, schedule: Schedule, run: Run) -> None:
+        faculty, tables = schedule.instance, schedule.tables
+        waiting = np.flatnonzero((schedule.variables < 0) & faculty.placeable)
+        state = _State(
+            self.growth,
+            self.tenure,
+            faculty.available,
+            np.ones(faculty.columns),
+            np.zeros((faculty.events, SLOTS), np.int64),
+            np.resize(waiting, faculty.events),
+            np.array([len(waiting), 1], np.int64),
+            np.zeros(2),
+            schedule.variables.copy(),
+        )
+        while state.counts[_WAITING] and not run.over:
+            began = run.seconds
+            steps = _eject(tables, state, run.random, run.slice_steps(_eject))
+            run.count_slice(_eject, steps, run.seconds - began)
+        schedule.variables[:] = state.best
+
+
+@compiled
+class _State(NamedTuple):
+    growth: float
+    tenure: int
+    available: Array
+    weights: Array
+    tabu_until: Array
+    waiting: Array  # the unplaced events come first
+    counts: Array
+    penalties: Array  # of the unplaced events _NOW and at their _LEAST, counted from the start
+    best: Array
+
+
+@kernel
+def _eject(tables: Tables, state: _State, random: RandomStream, steps: int) -> int:
+    counts, taken = state.counts, 0
+    while counts[_WAITING] > 0 and taken < steps:
+        taken += SLOTS
+        counts[_ITERATION] += 1
+        index = random.below(counts[_WAITING])
+        event = state.waiting[index]
+        slot, evicted = _cheapest_slot(tables, state, random, event)
+        if slot >= 0:
+            counts[_WAITING] -= 1
+            state.waiting[index] = state.waiting[counts[_WAITING]]
+            _force(tables, state, random, event, slot, evicted)
+            if state.penalties[_NOW] < state.penalties[_LEAST]:
+                state.penalties[_LEAST] = state.penalties[_NOW]
+                for each in range(len(state.best)):
+                    state.best[each] = tables.slots[each]
+    return taken
+
+
+@inline
+def _cheapest_slot(tables: Tables, state: _State, random: RandomStream, event: int) -> tuple[int, int]:
+    """The slot or -1, and who must leave it to free a room, besides the event's conflicts."""
+    occupants, conflicts = tables.seating.occupants, tables.clashes.conflicts
+    least, ties, chosen, evicted = np.inf, 0, -1, _NOBODY
+    for slot in range(SLOTS):
+        if not state.available[event, slot] or state.tabu_until[event, slot] > state.counts[_ITERATION]:
+            continue
+        weight = 0.0
+        for room in range(occupants.shape[1] - 1):
+            weight -= conflicts[event, occupants[slot, room]] * state.weights[occupants[slot, room]]
+        for row in range(tables.order_starts[event], tables.order_starts[event + 1]):
+            weight += state.weights[tables.orders[row, 0]] * _out_of_order(tables, row, slot)
+        if weight > least:
+            continue
+        leaver = _room_giver(tables, state, event, slot)
+        weight += 0.0 if leaver == _NOBODY else state.weights[leaver]
+        if weight <= least:
+            ties = ties + 1 if weight == least else 1
+            least = weight
+            if random.below(ties) == 0:
+                chosen, evicted = slot, leaver
+    return chosen, evicted
+
+
+@inline
+def _out_of_order(tables: Tables, row: int, slot: int) -> bool:
+    other = tables.slots[tables.orders[row, 0]]
+    return bool(other >= 0 and (other - slot) * tables.orders[row, 1] < 0)
+
+
+@inline
+def _room_giver(tables: Tables, state: _State, event: int, slot: int) -> int:
+    lightest = _NOBODY
+    for room in range(tables.seating.occupants.shape[1]):
+        occupant = tables.seating.occupants[slot, room]
+        if tables.seating.fits_for(event, occupant):
+            if occupant >= len(tables.slots) or tables.clashes.conflicts[event, occupant]:
+                return _NOBODY
+            if lightest == _NOBODY or state.weights[occupant] < state.weights[lightest]:
+                lightest = occupant
+    return lightest
+
+
+@inline
+def _force(tables: Tables, state: _State, random: RandomStream, event: int, slot: int, evicted: int) -> None:
+    """Only the slots and the rooms are kept up to date, since nothing else is read here."""
+    seating = tables.seating
+    for room in range(seating.occupants.shape[1] - 1):
+        occupant = seating.occupants[slot, room]
+        if occupant == evicted or tables.clashes.conflicts[event, occupant]:
+            _send_away(tables, state, random, occupant, room)
+    for row in range(tables.order_starts[event], tables.order_starts[event + 1]):
+        if _out_of_order(tables, row, slot):
+            other = tables.orders[row, 0]
+            left = tables.slots[other]
+            _send_away(tables, state, random, other, seating.room_of(other, left))
+            seating.settle(left)
+    seating.seat(event, slot)
+    seating.settle(slot)
+    tables.slots[event] = slot
+    state.weights[event] += state.growth
+    state.penalties[_NOW] -= tables.penalties[event]
+
+
+@inline
+def _send_away(tables: Tables, state: _State, random: RandomStream, event: int, room: int) -> None:
+    counts, slot = state.counts, tables.slots[event]
+    tables.seating.vacate(slot, room)
+    tables.slots[event] = -1
+    state.tabu_until[event, slot] = counts[_ITERATION] + counts[_WAITING] + 2 + random.below(state.tenure)
+    state.waiting[counts[_WAITING]] = event
+    counts[_WAITING] += 1
+    state.penalties[_NOW] += tables.penalties[event]

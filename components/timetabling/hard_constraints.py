@@ -1,0 +1,40 @@
+"""The thesis's way to a feasible timetable."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from slsrace.components.framework.fields import Range
+from slsrace.components.framework.registry import component
+from slsrace.components.framework.run import Run
+from slsrace.components.searches.descent import IterativeImprovement
+from slsrace.components.searches.tabu import DynamicTenure, TabuSearch
+from slsrace.components.timetabling.draft import Draft, MoveOrSwapViolator, MoveViolator
+from slsrace.components.timetabling.ejection import Repair
+from slsrace.components.timetabling.schedule import Schedule
+
+
+@component
+class HardConstraintSolver(Repair):
+    """Force every event in, then descend on the violations; after `descents` tries, add tabu search.
+
+    Each tabu search ends after `patience` x cells x events iterations without a new best (Algorithm 6.2).
+    """
+
+    descents: Annotated[int, Range(0, 50)] = 5
+    patience: Annotated[float, Range(1e-4, 1.0, log=True)] = 0.4
+
+    def complete(self, schedule: Schedule, run: Run) -> None:
+        draft = Draft.of(schedule, run)
+        descent = IterativeImprovement(MoveOrSwapViolator())
+        patience = min(max(10, round(self.patience * draft.values * len(draft.variables))), 10**10)
+        tabu = TabuSearch(MoveViolator(), DynamicTenure(spread=10, per_item=0.6), patience=patience)
+        loops = 0
+        while not draft.solved and not run.over:
+            descent.improve(draft, run)
+            loops += 1
+            if loops > self.descents and not draft.solved:
+                tabu.improve(draft, run)
+        mended = Schedule(schedule.instance, draft.variables // schedule.instance.rooms)
+        if mended.cost <= schedule.cost:
+            schedule.variables[:] = mended.variables
