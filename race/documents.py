@@ -29,10 +29,13 @@ class TomlFile:
             raise ValueError(self._located(str(error))) from None
 
     def place(self, key: str) -> str:
-        """The file, and the line on which a key is set."""
-        pattern = rf"""^[ \t]*(?:\[+(?:\w+\.)?)?["']?{re.escape(key)}["']?[ \t]*[=\].]"""
-        match = re.search(pattern, self._text, re.MULTILINE)
-        return f"{self.path}:{self._text.count(chr(10), 0, match.start()) + 1}" if match else str(self.path)
+        """The file, and the line on which a key is set. `table.key` is looked for from that table on."""
+        start = None
+        for part in key.split(".", 1):
+            pattern = rf"""^[ \t]*\[*(?:\w+\.)?["']?{re.escape(part)}["']?[ \t]*[=\].]"""
+            if match := re.compile(pattern, re.MULTILINE).search(self._text, start or 0):
+                start = match.start()
+        return str(self.path) if start is None else f"{self.path}:{self._text.count(chr(10), 0, start) + 1}"
 
     def _located(self, message: str) -> str:
         lines = self._text.rstrip("\n").split("\n")

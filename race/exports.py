@@ -50,13 +50,17 @@ def _configs(race: Snapshot, top: int) -> list[dict[str, Any]]:
     return [dict(standing.candidate.config) for standing in race.best(top)]
 
 
+def _scenario_file(race: Snapshot) -> str | None:
+    what: str = (race.facts["request"] or {}).get("what", "")
+    return what if os.path.isabs(what) else None
+
+
 def _document(race: Snapshot, top: int) -> dict[str, Any]:
     best = [standing_data(standing) for standing in race.best(top)]
-    what = (race.facts["request"] or {}).get("what", "")
     return {
         "format": EXPORT_FORMAT,
         "problem": race.problem,
-        "scenario": what if os.path.isabs(what) else None,
+        "scenario": _scenario_file(race),
         "config": best[0]["config"],
         "found": {
             "slsrace": race.facts["version"],
@@ -126,7 +130,7 @@ def _python(race: Snapshot, top: int) -> str:
     lines = ["config = {", *(f"    {name!r}: {value!r}," for name, value in configs[0].items()), "}"]
     if top > 1:
         lines += ["configs = [", "    config,", *(f"    {config!r}," for config in configs[1:]), "]"]
-    if race.problem:
+    if race.problem and not _scenario_file(race):  # a scenario may bring blocks of its own
         limits = {name: race.facts["target"].get(name) for name in ("cutoff", "steps")}
         keywords = "".join(f", {name}={value!r}" for name, value in limits.items() if value)
         lines = [

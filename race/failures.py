@@ -11,7 +11,7 @@ from slsrace.race.wording import figure
 
 _FIRST_RUNS = 20
 _OUTAGE_RUNS = 50
-_RUNS_TO_BE_TRUSTED = 5
+_RUNS_TO_BE_TRUSTED = 8
 _LONGEST_MEMORY = 5000
 _SHOWN_LINES = 20
 _CONTROL = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -60,11 +60,15 @@ class FailureWatch:
         """Candidates that had never failed now keep failing, and bad instances are no likely reason."""
         if self.streak < _OUTAGE_RUNS:
             return False
-        blocks = {
-            run.block: run.instance
+        surprises = [
+            run
             for run in self._failed[-_LONGEST_MEMORY:]
-            if self._successes[run.candidate] >= _RUNS_TO_BE_TRUSTED and run.candidate not in self._unreliable
-        }
+            if self._successes[run.candidate] and run.candidate not in self._unreliable
+        ]
+        record = sum(self._successes[candidate] for candidate in {run.candidate for run in surprises})
+        if record < _RUNS_TO_BE_TRUSTED:
+            return False
+        blocks = {run.block: run.instance for run in surprises}
         return len(blocks) >= 10 or sum(instance in self._solved for instance in blocks.values()) >= 3
 
 

@@ -72,7 +72,12 @@ def _unpickled(folder: Path) -> Scenario:
 
 @contextmanager
 def reopened(
-    folder: str | os.PathLike[str], catalogue: Catalogue, *, jobs: int | None = None, cluster: Any = None
+    folder: str | os.PathLike[str],
+    catalogue: Catalogue,
+    *,
+    jobs: int | None = None,
+    cluster: Any = None,
+    quiet: bool = False,
 ) -> Iterator[Evaluator]:
     """Makes further runs of a stored race's target, outside the race."""
     with Store.open(Path(folder)) as store:
@@ -81,5 +86,6 @@ def reopened(
         check_unchanged(snapshot, scenario)
         scenario.prepare()
         venue = Venue(jobs=jobs or scenario.options.jobs, cluster=cluster)
-        with closing(venue.open(scenario.workload(), Hooks(store.record))) as pool, open_display() as display:
+        display = open_display(quiet=quiet)
+        with closing(venue.open(scenario.workload(), Hooks(store.record))) as pool, display:
             yield Evaluator(snapshot, store, pool, display)

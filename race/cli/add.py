@@ -12,7 +12,7 @@ def add(
     configs: Annotated[
         list[str],
         typer.Argument(
-            metavar="CONFIG...", help="A JSON, TOML or irace file, JSON itself, or name=value,..."
+            metavar="CONFIG...", help="A JSON, TOML or irace file, JSON itself, name=value,... or a preset."
         ),
     ],
 ) -> None:

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from slsrace.race.cli.errors import reported
+from slsrace.race.cli.globs import with_whole_test_globs
 
 # Each is a function of that name, in the module of that name in this package. Help lists them in this order.
 COMMANDS: list[str] = [
@@ -76,4 +77,4 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # trees and users' names in an ASCII locale
     with reported():
-        build_app(names)(words, prog_name="race")
+        build_app(names)(with_whole_test_globs(words), prog_name="race")

@@ -1,10 +1,11 @@
 """Joins the race to the built-in problems. They are imported only when one is asked for."""
 
+import os
 import sys
 from collections.abc import Sequence
 from typing import Any
 
-from slsrace.race.configs import parse_candidates
+from slsrace.race.configs import completed, parse_candidates
 from slsrace.race.scenarios import loading
 from slsrace.spaces import Space
 
@@ -44,4 +45,22 @@ def load_space(text: str) -> Space:
 
 def named_candidates(words: Sequence[str], space: Space, problem: str | None) -> list[dict[str, Any]]:
     """The configurations that words of a command line stand for."""
-    return [config for word in words for config in parse_candidates(word, space)]
+    configs = []
+    for word in words:
+        if problem and word.replace("-", "_").isidentifier() and not os.path.exists(word):
+            configs += completed([_preset(problem, word)], space, f"the preset {word}")
+        else:
+            configs += parse_candidates(word, space)
+    return configs
+
+
+def _preset(problem: str, name: str) -> dict[str, Any]:
+    from slsrace.components import assemble, design_space
+
+    algorithm = assemble(problem, name)
+    config = design_space(problem, default=algorithm).default()
+    if assemble(problem, config) != algorithm:
+        raise ValueError(
+            f"the preset {name} lies outside the space of {problem}, so it cannot be raced there"
+        )
+    return config

@@ -10,7 +10,8 @@ What = Annotated[
     str, typer.Argument(metavar="WHAT", help="A built-in space, or a TOML, Python or irace scenario.")
 ]
 Instances = Annotated[
-    list[str] | None, typer.Argument(metavar="[INSTANCES]...", help="Files, folders or globs to race on.")
+    list[str] | None,
+    typer.Argument(metavar="[INSTANCES]...", help="Files, folders, globs or @lists to race on."),
 ]
 Cutoff = Annotated[str | None, typer.Option(metavar="TIME", help="The time that one run is given.")]
 Steps = Annotated[

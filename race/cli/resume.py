@@ -18,7 +18,7 @@ def resume(
     quiet: flags.Quiet = False,
     no_report: flags.NoReport = False,
 ) -> None:
-    """Go on with a race after any interruption, or give a finished one more budget.
+    """Go on with an interrupted race, or extend a finished one.
 
     This runs the target that the folder names, so resume only a folder that you trust.
 

@@ -16,9 +16,7 @@ def run(
     instances: flags.Instances = None,
     test: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="PATH", help="Instances for the final comparison. Quote a glob, or repeat this."
-        ),
+        typer.Option(metavar="PATH", help="Instances for the final comparison. It may be repeated."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option("--out", "-o", metavar="DIR", help="Keep the race here.")
@@ -39,7 +37,7 @@ def run(
     ] = None,
     method: Annotated[str | None, typer.Option(metavar="guided|classic", help="[default: guided]")] = None,
     candidates: Annotated[
-        list[str] | None, typer.Option(metavar="FILE", help="Configurations to enter: JSON, TOML or irace's.")
+        list[str] | None, typer.Option(metavar="FILE", help="Configurations to enter, as for `race add`.")
     ] = None,
     objective: Annotated[
         str | None, typer.Option(metavar="rank|mean|log-mean", help="How costs are pooled.  [default: rank]")

@@ -1,6 +1,7 @@
 """The names that a TOML or Python scenario sets, before their meaning is looked at."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -37,7 +38,15 @@ class Declared:
         except ValueError as error:
             if str(error).partition(": ")[0].rpartition(":")[2].isdigit():
                 raise
-            raise ValueError(f"{self.place(key)}: {key}: {error}") from error
+            raise ValueError(f"{self._place_within(key, str(error))}: {key}: {error}") from error
+
+    def _place_within(self, key: str, message: str) -> str:
+        """For a table, the line of the first entry that the message names."""
+        table = self.values.get(key)
+        named = [
+            name for name in re.findall("'([^']*)'", message) if isinstance(table, dict) and name in table
+        ]
+        return self.place(f"{key}.{named[0]}" if named else key)
 
 
 def declared_in_toml(path: Path) -> Declared:

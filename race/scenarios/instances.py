@@ -11,6 +11,7 @@ from typing import Any
 
 from slsrace.race.irace.instances import instances_below
 from slsrace.race.scenarios.scenario import Instance
+from slsrace.spaces.text import read_text
 
 # A digest reads this much at each end of a file: instances may add up to terabytes.
 _SAMPLE_BYTES = 4 * 2**20
@@ -35,16 +36,37 @@ def find_files(pattern: str, base: Path, suffixes: Sequence[str] = ()) -> list[s
 
 
 def file_instances(patterns: Iterable[str], base: Path, suffixes: Sequence[str] = ()) -> list[Instance]:
+    """`@list.txt` stands for the lines of that file, unless a file has that very name."""
     files = []
     for pattern in patterns:
-        if not (found := find_files(pattern, base, suffixes) if pattern else []):
-            if pattern and os.path.isdir(base / pattern):
-                raise ValueError(
-                    f"the folder {base / pattern} holds no {' or '.join(suffixes) or 'instance'} files"
-                )
-            raise ValueError(f"no file matches {str(base / pattern) if pattern else ''!r}")
-        files += found
+        if pattern.startswith("@") and not os.path.exists(base / pattern):
+            files += _listed_files(base / os.path.expanduser(pattern[1:]), suffixes)
+        else:
+            files += _matching_files(pattern, base, suffixes)
     return [Instance(short_name(file, base), file, file) for file in dict.fromkeys(files)]
+
+
+def _matching_files(pattern: str, base: Path, suffixes: Sequence[str]) -> list[str]:
+    if found := find_files(pattern, base, suffixes) if pattern else []:
+        return found
+    if pattern and os.path.isdir(base / pattern):
+        raise ValueError(f"the folder {base / pattern} holds no {' or '.join(suffixes) or 'instance'} files")
+    raise ValueError(f"no file matches {str(base / pattern)[:500] if pattern else ''!r}")
+
+
+def _listed_files(path: Path, suffixes: Sequence[str]) -> list[str]:
+    """Each line is a file, a folder or a glob, relative to the list."""
+    files = []
+    for number, line in enumerate(map(str.strip, read_text(path).split("\n")), start=1):
+        if line and not line.startswith("#"):
+            unquoted = line[1:-1] if line[0] == line[-1] == '"' else line
+            try:
+                files += _matching_files(unquoted, path.parent, suffixes)
+            except ValueError as error:
+                raise ValueError(f"{path}:{number}: {error}") from None
+    if not files:
+        raise ValueError(f"{path}: the list holds no instance")
+    return files
 
 
 def short_name(path: str, base: Path) -> str:

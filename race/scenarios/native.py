@@ -177,7 +177,8 @@ def _instances(declared: Declared, role: str, suffixes: Sequence[str]) -> list[I
     for entry in _listed(declared.values.get(role, ())):
         is_path = isinstance(entry, str | os.PathLike)
         if declared.is_python and isinstance(entry, str) and not suffixes:
-            is_path = 0 < len(entry) < 250 and "\0" not in entry and bool(find_files(entry, declared.base))
+            name = entry.removeprefix("@")
+            is_path = 0 < len(name) < 250 and "\0" not in name and bool(find_files(name, declared.base))
         if is_path:
             with declared.about(role):
                 instances += file_instances([os.fspath(entry)], declared.base, suffixes)

@@ -111,7 +111,7 @@ def readable(folder: Path | None) -> Iterator[None]:
     """Report a damaged race as bad input."""
     try:
         yield
-    except (sqlite3.Error, json.JSONDecodeError, KeyError, IndexError, TypeError) as error:
+    except (sqlite3.Error, ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise ValueError(f"{Path(folder or '', FILE_NAME)} cannot be read: {error}") from error
 
 

@@ -1,5 +1,6 @@
 """Any program as a target."""
 
+import codecs
 import os
 import re
 import shlex
@@ -89,10 +90,7 @@ class CommandRunner(Runner):
                 raise ValueError(f"the command has {{{name}}}, but no {name} is set")
         if "switches" in self._used and self._labels is None:
             raise ValueError("the command has {switches}, which needs an irace parameters file as the space")
-        if "value" not in (used := placeholders(self._command.option.split())) or set(used) - {
-            "name",
-            "value",
-        }:
+        if set(placeholders(self._command.option.split())) - {"name"} != {"value"}:
             raise ValueError(f"option must be made of {{name}} and {{value}}, not {self._command.option!r}")
 
     def _words(self, job: Job, instance: Any) -> list[str]:
@@ -219,3 +217,18 @@ def check_program(program: str, folder: str) -> None:
         raise ValueError(f"{path}: the program does not exist")
     elif not os.access(path, os.X_OK):
         raise ValueError(f"{path}: the program is not executable. Run: chmod +x {shlex.quote(str(path))}")
+    elif os.access(path, os.R_OK):
+        _check_first_line(path)
+
+
+def _check_first_line(path: Path) -> None:
+    """The system would say only "No such file or directory", of a script that is plainly there."""
+    with path.open("rb") as file:
+        line = file.readline(1000)
+    if line.startswith(codecs.BOM_UTF8 + b"#!"):
+        raise ValueError(f"{path}:1: a byte-order mark hides the #! line. Save the script without one.")
+    if line.startswith(b"#!") and (words := os.fsdecode(line[2:]).split()):
+        if line.endswith(b"\r\n") and (len(words) == 1 or words[0].endswith("/env")):
+            raise ValueError(f"{path}:1: the script has Windows line endings. Save it with Unix ones.")
+        if os.path.isabs(words[0]) and not os.path.exists(words[0]):
+            raise ValueError(f"{path}:1: the script's interpreter, {words[0]}, does not exist")

@@ -13,7 +13,6 @@ from slsrace.race.targets.modules import Reference
 from slsrace.race.targets.runner import Runner, result_of
 
 _LONGEST_TRACE = 256
-_OPTIONAL_ARGUMENTS = ("cutoff", "steps")
 
 
 class FunctionRunner(Runner):
@@ -28,13 +27,8 @@ class FunctionRunner(Runner):
     ) -> None:
         self._target = target
         self._function: Callable[..., Any] | None = None
-        self._accepted = _accepted_arguments(self.function)
-        self._keywords = {
-            name: value
-            for name, value in {"cutoff": cutoff, "steps": steps}.items()
-            if name in self._accepted and value is not None
-        }
-        self.obeys_bound = "cutoff" in self._accepted
+        self._keywords = _keywords_for(self.function, {"cutoff": cutoff, "steps": steps})
+        self.obeys_bound = "cutoff" in self._keywords
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_function": None}
@@ -70,18 +64,22 @@ class FunctionRunner(Runner):
         return dict(self._keywords)
 
 
-def _accepted_arguments(function: Any) -> frozenset[str]:
+def _keywords_for(function: Any, limits: Mapping[str, Any]) -> dict[str, Any]:
+    """The limits that are set, and that the function names."""
     if not callable(function):
         raise ValueError(f"the target must be a function, not {reprlib.repr(function)}")
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):  # compiled functions may have none
-        return frozenset()
+        return {}
+    keywords = {name: value for name, value in limits.items() if value and name in signature.parameters}
     try:
-        bound = signature.bind_partial("config", "instance", "seed")
+        signature.bind("config", "instance", "seed", **keywords)
     except TypeError:
-        raise ValueError(f"the target must take (config, instance, seed), not {signature}") from None
-    return frozenset(_OPTIONAL_ARGUMENTS) & (signature.parameters.keys() - bound.arguments.keys())
+        unset = [name for name in limits if name in signature.parameters and name not in keywords]
+        hint = f". Or set {unset[0]}." if unset else ""
+        raise ValueError(f"the target must take (config, instance, seed), not {signature}{hint}") from None
+    return keywords
 
 
 def _failure(error: BaseException, seconds: float) -> Result:

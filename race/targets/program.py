@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import selectors
 import signal
 import subprocess
@@ -13,6 +14,8 @@ from slsrace.race.jobs import Result
 
 _CHUNK = 1 << 16
 _POLL_SECONDS = 0.02
+# Their digits would be taken for the cost.
+_COLOUR_CODES = re.compile(rb"\x1b\[[0-9;?]*[A-Za-z]")
 
 Listener = Callable[[str], None]
 
@@ -38,7 +41,7 @@ class _Lines:
             end = max(data.rfind(b" ") + 1, len(data) - 1000)
         self._rest = data[end:]
         if end:
-            self._listener(data[:end].decode(errors="replace"))
+            self._listener(_COLOUR_CODES.sub(b"", data[:end]).decode(errors="replace"))
 
     def finish(self) -> None:
         if self._rest:

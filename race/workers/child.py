@@ -1,6 +1,7 @@
 """The loop inside a worker process: load the target once, then make one run after another."""
 
 import contextlib
+import ctypes
 import faulthandler
 import os
 import pickle
@@ -11,6 +12,8 @@ from typing import Any
 
 from slsrace.race.jobs import Result
 from slsrace.race.targets.runner import Runner
+
+_PR_SET_CHILD_SUBREAPER = 36
 
 
 def serve(descriptor: int) -> None:
@@ -43,6 +46,9 @@ def _load(connection: Connection) -> Runner | None:
 
 def _run_jobs(connection: Connection, runner: Runner) -> None:
     instances: dict[tuple[str, int], Any] = {}
+    if runner.external and sys.platform == "linux":
+        # A program's orphans stay our descendants, and are found even without our session and environment.
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     while True:
         job, pickled = connection.recv()
         key = (job.role, job.instance)
@@ -54,6 +60,14 @@ def _run_jobs(connection: Connection, runner: Runner) -> None:
             result = Result("error", reason=f"{type(error).__name__}: {error}", output=traceback.format_exc())
         _flush()
         connection.send(result)
+        if runner.external:
+            _reap_orphans()
+
+
+def _reap_orphans() -> None:
+    with contextlib.suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
 
 
 def _flush() -> None:

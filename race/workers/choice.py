@@ -19,9 +19,14 @@ class Venue:
     may_inline: bool = False
 
     def check(self, workload: Workload) -> None:
-        """Raise ValueError now if the target cannot be sent to the workers."""
+        """Raise ValueError now if the target or an instance cannot be sent, or there is no such cluster."""
         if not self._is_inline(workload):
-            workload.briefing(threads=None)
+            workload.check_sendable()
+        if self.cluster is not None:
+            from slsrace.race.workers.cluster import connected
+
+            if (client := connected(self.cluster)) is not self.cluster:
+                client.close()
 
     def _is_inline(self, workload: Workload) -> bool:
         return self.may_inline and self.jobs == 1 and self.cluster is None and not workload.needs_supervision

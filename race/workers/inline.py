@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from slsrace.race.jobs import Job
 from slsrace.race.workers.guardian import Guardian
 from slsrace.race.workers.pool import Finished, Hooks, Pool
-from slsrace.race.workers.processes import end_family
 from slsrace.race.workers.workload import Workload
 
 
@@ -49,6 +48,4 @@ class InlinePool(Pool):
         return [(job, result)]
 
     def close(self) -> None:
-        if self._running:
-            end_family(self._guardian.marker)
-        self._guardian.dismiss()
+        self._guardian.dismiss(end_runs=self._running)

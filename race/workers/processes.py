@@ -7,14 +7,17 @@ environment variable. Between them these find orphans, daemons and programs with
 import contextlib
 import os
 import time
+from collections.abc import Collection
 
 import psutil
 
 _GRACE_SECONDS = 0.3
 
 
-def family(marker: str, leader: int | None = None) -> set[psutil.Process]:
-    """The live processes that carry `marker` or belong to the session of `leader`, and their descendants."""
+def family(
+    marker: str, leader: int | None = None, forks: Collection[psutil.Process] = ()
+) -> set[psutil.Process]:
+    """The live `forks`, the carriers of `marker`, the session of `leader`, and the descendants of them all."""
     sessions = set() if leader is None else {leader}
     members: set[int] = set()
     table: dict[int, tuple[psutil.Process, int, int]] = {}
@@ -25,7 +28,7 @@ def family(marker: str, leader: int | None = None) -> set[psutil.Process]:
                 if pid == os.getpid() or process.status() == psutil.STATUS_ZOMBIE:
                     continue
                 table[pid] = (process, process.ppid(), os.getsid(pid))
-            if marker in process.environ():
+            if process in forks or marker in process.environ():
                 members.add(pid)
     while True:
         # A session counts only if a member leads it: the others are the user's terminal and the like.
@@ -36,11 +39,25 @@ def family(marker: str, leader: int | None = None) -> set[psutil.Process]:
         members |= more
 
 
-def end_family(marker: str, leader: int | None = None, *, spare_leader: bool = False) -> None:
+def living(line: str, known: set[psutil.Process]) -> set[psutil.Process]:
+    """Those known that still live, and the process whose number is on the line."""
+    alive = set(filter(_is_alive, known))
+    with contextlib.suppress(psutil.Error, ValueError):
+        alive.add(psutil.Process(int(line)))
+    return alive
+
+
+def end_family(
+    marker: str,
+    leader: int | None = None,
+    *,
+    spare_leader: bool = False,
+    forks: Collection[psutil.Process] = (),
+) -> None:
     """Ask the family to stop, so that a runner can cancel its batch job, and then make it."""
 
     def members() -> set[psutil.Process]:
-        return {one for one in family(marker, leader) if not (spare_leader and one.pid == leader)}
+        return {one for one in family(marker, leader, forks) if not (spare_leader and one.pid == leader)}
 
     doomed = members()
     if not doomed:

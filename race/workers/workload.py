@@ -60,9 +60,16 @@ class Workload:
             self._pickled[key] = _pickled(self.instance(job), f"{job.role} instance {job.instance + 1}")
         return self._pickled[key]
 
-    def briefing(self, threads: int | None) -> Briefing:
+    def check_sendable(self) -> None:
+        _pickled(self.runner, "the target")
+        for role, values in self._instances.items():
+            for position, value in enumerate(values, start=1):
+                if not isinstance(value, str):
+                    _pickled(value, f"{role} instance {position}")
+
+    def briefing(self, threads: int) -> Briefing:
         """`threads` keeps numerical libraries from each taking every core."""
-        variables = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS") if threads else ()
+        variables = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
         return Briefing(
             runner=_pickled(self.runner, "the target"),
             paths=import_paths(),

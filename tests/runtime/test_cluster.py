@@ -1,0 +1,164 @@
+"""Races on a real `dask scheduler` and `dask worker` processes, on loopback."""
+
+import json
+import os
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import psutil
+import pytest
+
+from slsrace.race import tune
+from slsrace.spaces import Integer, Space
+
+distributed = pytest.importorskip("distributed")
+
+TARGET = """
+import os, time
+
+def run(config, instance, seed):
+    with open("pids", "a") as file:
+        file.write(f"{os.getpid()}\\n")
+    while os.path.exists("hold"):
+        time.sleep(0.02)
+    with open("calls", "a") as file:
+        file.write(f"{config} {instance} {seed}\\n")
+    return abs(config["x"] - 300) * instance + seed % 13
+"""
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.file = folder, folder / "scheduler.json"
+        self.processes = []
+        loopback = ["--port", "0", "--dashboard-address", "127.0.0.1:0", "--no-jupyter"]
+        self.scheduler = self._start("scheduler", *loopback)
+
+    def _start(self, role, *words):
+        common = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", self.file]
+        with (self.folder / "log").open("a") as log:
+            command = [sys.executable, "-m", "dask", role, *common, *words]
+            environment = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(self.folder)}
+            process = subprocess.Popen(command, cwd=self.folder, env=environment, stdout=log, stderr=log)
+        self.processes.append(process)
+        return process
+
+    def add_worker(self, threads=2):
+        words = ["--nthreads", str(threads), "--no-nanny", "--dashboard-address", "127.0.0.1:0"]
+        return self._start("worker", *words)
+
+    def address(self):
+        try:
+            return json.loads(self.file.read_text())["address"]
+        except (OSError, ValueError):
+            return None
+
+    def close(self):
+        for process in self.processes:
+            process.kill()
+            process.wait()
+
+
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    cluster = Cluster(tmp_path_factory.mktemp("cluster"))
+    yield cluster
+    cluster.close()
+
+
+@pytest.fixture
+def cluster(running, until):
+    """With at least one worker. The tests share it, and the last of them ends it."""
+    until(running.address)
+    if not any(process.poll() is None for process in running.processes[1:]):
+        running.add_worker()
+    return running
+
+
+def test_workers_join_die_and_leave_and_the_race_is_the_local_one(
+    cluster, race, scenario, apart, until, lines, alive
+):
+    scenario("runs = 60\ntest = [4]", target=TARGET)
+    race.run("-j", 1, out="local")
+    expected = Counter(lines("calls"))
+    for name in ("calls", "pids"):
+        Path(name).unlink()
+
+    Path("hold").touch()
+    racing = apart("run", "scenario.toml", "--out", "out", "--cluster", cluster.address(), "--no-report")
+    for stop in (subprocess.Popen.kill, subprocess.Popen.terminate):
+        worker = cluster.processes[-1]
+        until(lambda: len(alive()) == 2)
+        stop(worker)
+        until(lambda: not alive())
+        worker.wait()
+        cluster.add_worker()
+    Path("hold").unlink()
+
+    assert racing.wait() == 0, racing.printed
+    assert race.runs() == race.runs("local")
+    assert race.status()["test"] == race.status("local")["test"]
+    assert Counter(lines("calls")) == expected
+    until(lambda: not alive())
+
+
+def test_a_client_serves_tune_and_a_run_that_crashes_or_hangs_spares_its_worker(cluster):
+    def target(config, instance, seed):
+        import os
+        import time
+
+        if config["x"] == 0:
+            os._exit(1)
+        time.sleep(600 * (config["x"] == 1))
+        return config["x"] + len(instance)
+
+    large = "x" * 300_000
+    with distributed.Client(cluster.address(), set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=60)
+        workers = client.nthreads()
+        options = {"runs": 20, "timeout": 1.5, "deterministic": True}
+        result = tune(target, Space(Integer("x", 0, 3)), [large], cluster=client, **options)
+        assert client.nthreads() == workers
+    assert result.winner == {"x": 2}
+    statuses = {run["config"]["x"]: run["status"] for run in result.history()}
+    assert statuses == {0: "crash", 1: "timeout", 2: "ok", 3: "ok"}
+
+
+def test_a_built_in_space_races_there(cluster, race):
+    race("generate", "timetabling", "--count", 1, "--events", 40, "--students", 30, "--out", "train")
+    words = ["train", "--steps", 2000, "--runs", 12, "--cluster", cluster.file, "--json"]
+    status = race.run(*words, scenario="timetabling").json()
+    assert (status["runs"], status["failures"]) == (12, 0)
+
+
+def test_the_death_of_the_race_ends_its_runs_there(cluster, scenario, apart, until, alive):
+    scenario(script="echo $$ >> pids; exec sleep 600")
+    racing = apart("run", "scenario.toml", "--cluster", cluster.file)
+    until(lambda: len(alive()) == 2)
+    racing.kill()
+    until(lambda: not alive(), 30)
+    assert psutil.Process(cluster.processes[-1].pid).status() != psutil.STATUS_ZOMBIE
+
+
+def test_a_missing_scheduler_file_is_bad_input_and_leaves_no_folder(race, scenario):
+    scenario()
+    assert "absent.json" in race.run("--cluster", "absent.json", code=2).err
+    assert not Path("out").exists()
+
+
+def test_the_loss_of_the_scheduler_stops_a_race_that_can_be_resumed(
+    cluster, race, scenario, apart, until, lines
+):
+    scenario("runs = 30", target=TARGET)
+    Path("hold").touch()
+    racing = apart("run", "scenario.toml", "--out", "out", "--cluster", cluster.address())
+    until(lambda: lines("pids"))
+    cluster.scheduler.kill()
+    assert racing.wait() == 1, racing.printed
+    assert "race resume" in racing.printed
+    assert "Traceback" not in racing.printed
+    Path("hold").unlink()
+    race.resume("-j", 1)
+    assert [run["status"] for run in race.runs()] == ["ok"] * 30
