@@ -23,6 +23,7 @@ from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Snapshot, Solution
 from slsrace.components.kernels.moves import Moves, compiled_moves
+from slsrace.components.kernels.taboo import Taboo
 from slsrace.components.operators.acceptance import Always, Better, Metropolis, NearBest, NoWorse
 from slsrace.components.operators.crossover import KeepAndComplete
 from slsrace.components.operators.perturbations import RandomMoves, Rebuild
@@ -33,15 +34,22 @@ from slsrace.components.running.solving import Result, assemble, solve
 from slsrace.components.running.target import AlgorithmTarget
 from slsrace.components.searches.annealing import Annealing
 from slsrace.components.searches.descent import IterativeImprovement, NeighbourhoodDescent
-from slsrace.components.searches.guided import GuidedLocalSearch
+from slsrace.components.searches.guided import ConstraintWeighting, GuidedLocalSearch
 from slsrace.components.searches.iterated import IteratedGreedy, IteratedLocalSearch
+from slsrace.components.searches.novelty import Novelty
 from slsrace.components.searches.sequence import Sequence
-from slsrace.components.searches.tabu import DynamicTenure, FixedTenure, ReactiveTenure, TabuSearch
+from slsrace.components.searches.tabu import (
+    CostTenure,
+    DynamicTenure,
+    FixedTenure,
+    ReactiveTenure,
+    TabuSearch,
+)
 from slsrace.components.searches.temperatures import Absolute, ByBudget, Constant, Geometric, Sampled
 from slsrace.components.searches.thresholds import GreatDeluge, LateAcceptance, RandomisedImprovement
 from slsrace.components.solvers.ants import AntSystem
 from slsrace.components.solvers.best_of import BestOf
-from slsrace.components.solvers.memetic import Memetic
+from slsrace.components.solvers.memetic import Duet, Memetic
 from slsrace.components.solvers.starts import Grasp, Improve, Restarts
 
 __all__ = [
@@ -59,9 +67,12 @@ __all__ = [
     "BlockError",
     "ByBudget",
     "Constant",
+    "ConstraintWeighting",
     "Construction",
+    "CostTenure",
     "Crossover",
     "Descent",
+    "Duet",
     "DynamicTenure",
     "FixedTenure",
     "Geometric",
@@ -83,6 +94,7 @@ __all__ = [
     "Neighbourhood",
     "NeighbourhoodDescent",
     "NoWorse",
+    "Novelty",
     "On",
     "Perturbation",
     "Problem",
@@ -101,6 +113,7 @@ __all__ = [
     "Solution",
     "Solver",
     "StepwiseConstruction",
+    "Taboo",
     "TabuSearch",
     "Union",
     "assemble",

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slsrace.components.compiled.jit import Array, compiled, inline, kernel
 from slsrace.components.compiled.randomness import scramble
 from slsrace.components.kernels.moves import Moves
+from slsrace.components.kernels.taboo import LATEST, RowMoves, Taboo, best_move, new_tabu_list
 from slsrace.components.kernels.track import CURRENT, KEPT, Track, advance
 
 # Entries of `Scan.counts`. The first five let a slice end in the middle of a long scan.
-VISITED, OFFSET, TIES, BEST_ITEM, BEST_OPTION, ITERATION, IDLE, HASH, CALM = range(9)
+VISITED, OFFSET, TIES, BEST_ITEM, BEST_OPTION, ITERATION, IDLE, HASH, CALM, LEFT = range(10)
 # Entries of `Scan.numbers`.
 BEST_DELTA, TENURE = range(2)
 SETTLED = -1
@@ -25,6 +26,7 @@ _RECENT_SOLUTIONS = 1 << 14
 class TenureRule(NamedTuple):
     """A variable may not take back a value for base + random(0..spread) + per_item x items iterations.
 
+    Each unit of the present cost adds `per_cost`.
     With `growth` above 1 the base grows when a solution recurs, and shrinks after `calm` iterations without.
     """
 
@@ -33,6 +35,7 @@ class TenureRule(NamedTuple):
     per_item: float = 0.0
     growth: float = 1.0
     calm: int = 0
+    per_cost: float = 0.0
 
 
 @compiled
@@ -54,17 +57,40 @@ def new_scan(
     share: float = 1.0,
     shape: tuple[int, int] = (0, 0),
     rule: TenureRule | None = None,
+    iterations: int = 1 << 62,
 ) -> Scan:
     """The state of a search that has not begun. `shape` is that of its tabu list."""
     rule = rule or TenureRule(0.0)
     recent = np.ones(_RECENT_SOLUTIONS if rule.growth > 1 else 1, np.int64)
-    counts, numbers = np.zeros(CALM + 1, np.int64), np.array([math.inf, rule.base])
-    return Scan(counts, numbers, ceiling, patience, share, np.zeros(shape, np.int64), recent, rule)
+    counts, numbers = np.zeros(LEFT + 1, np.int64), np.array([math.inf, rule.base])
+    counts[LEFT] = iterations
+    return Scan(counts, numbers, ceiling, patience, share, new_tabu_list(*shape), recent, rule)
+
+
+def scan(moves: Any, track: Track, state: Scan, steps: int) -> int:
+    """Make the best move that is not tabu, or that leads to a new best. Returns the steps taken."""
+    return (_scan_rows if hasattr(moves, "lowest") else _scan_options)(moves, track, state, steps)
 
 
 @kernel
-def scan(moves: Moves, track: Track, state: Scan, steps: int) -> int:
-    """Make the best move that is not tabu, or that leads to a new best. Returns the steps taken."""
+def _scan_rows(moves: RowMoves, track: Track, state: Scan, steps: int) -> int:
+    # No move is costed singly here, so a step is an iteration.
+    counts, taken = state.counts, 0
+    while taken < steps and counts[IDLE] != SETTLED and not track.solved():
+        items = moves.items()
+        item, option, delta = best_move(
+            moves, _taboo(track, state), track.random, math.ceil(state.share * items)
+        )
+        counts[BEST_ITEM], counts[BEST_OPTION], counts[TIES] = item, option, option >= 0
+        state.numbers[BEST_DELTA] = delta
+        _conclude(moves, track, state, items)
+        taken += 1
+    track.keep()
+    return taken
+
+
+@kernel
+def _scan_options(moves: Moves, track: Track, state: Scan, steps: int) -> int:
     counts = state.counts
     taken, items = 0, moves.items()
     while taken < steps and counts[IDLE] != SETTLED and not track.solved():
@@ -90,13 +116,12 @@ def scan(moves: Moves, track: Track, state: Scan, steps: int) -> int:
 
 @inline
 def _examine(moves: Moves, track: Track, state: Scan, item: int, first: int, last: int, chosen: bool) -> None:
-    counts, best = state.counts, state.numbers[BEST_DELTA]
-    aspiration = min(track.costs[KEPT] - track.costs[CURRENT], 0.0)
+    counts, best, taboo = state.counts, state.numbers[BEST_DELTA], _taboo(track, state)
     for option in range(first, last):
         delta = moves.delta(item, option)
         if delta > best or not moves.allowed(item, option) or chosen:
             continue
-        if delta >= aspiration and _is_tabu(moves, state, item, option):
+        if taboo.forbids(moves, item, option, delta):
             continue
         counts[TIES] = counts[TIES] + 1 if delta == best else 1
         best = delta
@@ -106,13 +131,9 @@ def _examine(moves: Moves, track: Track, state: Scan, item: int, first: int, las
 
 
 @inline
-def _is_tabu(moves: Moves, state: Scan, item: int, option: int) -> bool:
-    if len(state.tabu_until) > 0:
-        for index in range(moves.changes(item, option)):
-            variable, value = moves.change(item, option, index)
-            if value >= 0 and state.tabu_until[variable, value] > state.counts[ITERATION]:
-                return True
-    return False
+def _taboo(track: Track, state: Scan) -> Taboo:
+    aspiration = min(track.costs[KEPT] - track.costs[CURRENT], 0.0)
+    return Taboo(state.tabu_until, state.counts[ITERATION], aspiration)
 
 
 @inline
@@ -121,6 +142,7 @@ def _conclude(moves: Moves, track: Track, state: Scan, items: int) -> None:
     counts[VISITED] = 0
     counts[ITERATION] += 1
     counts[IDLE] += 1
+    counts[LEFT] -= 1
     if counts[TIES] > 0 and delta <= state.ceiling:
         if delta < min(track.costs[KEPT] - track.costs[CURRENT], 0.0):
             counts[IDLE] = 0
@@ -129,7 +151,7 @@ def _conclude(moves: Moves, track: Track, state: Scan, items: int) -> None:
         advance(moves, track, counts[BEST_ITEM], counts[BEST_OPTION], delta)
     elif delta > state.ceiling or items == 0:
         counts[IDLE] = SETTLED
-    if counts[IDLE] >= state.patience:
+    if counts[IDLE] >= state.patience or counts[LEFT] <= 0:
         counts[IDLE] = SETTLED
 
 
@@ -137,7 +159,8 @@ def _conclude(moves: Moves, track: Track, state: Scan, items: int) -> None:
 def _forbid_return(moves: Moves, track: Track, state: Scan, items: int) -> None:
     counts, rule = state.counts, state.rule
     item, option = counts[BEST_ITEM], counts[BEST_OPTION]
-    tenure = int(state.numbers[TENURE] + rule.per_item * items) + track.random.below(rule.spread + 1)
+    length = state.numbers[TENURE] + rule.per_item * items + rule.per_cost * abs(track.costs[CURRENT])
+    tenure = int(min(length, float(LATEST))) + track.random.below(rule.spread + 1)
     for index in range(moves.changes(item, option)):
         variable, value = moves.change(item, option, index)
         old = track.variables[variable]

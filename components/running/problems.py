@@ -21,6 +21,7 @@ ProblemClass = TypeVar("ProblemClass", bound=type[Problem])
 ENTRY_POINTS = "slsrace.components"
 _BUILT_IN = {
     "timetabling": "slsrace.components.timetabling",
+    "colouring": "slsrace.components.colouring",
 }
 _problems: dict[str, Problem] = {}
 

@@ -1,8 +1,8 @@
-"""Guided local search."""
+"""Guided local search, with penalties on assignments or on constraints."""
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from slsrace.components.framework.kinds import Neighbourhood, Search
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
+from slsrace.components.kernels.guide import NOW, Guidance, guide
+from slsrace.components.kernels.taboo import new_tabu_list, turn_back
 from slsrace.components.searches.descent import settle_by_first
 from slsrace.components.searches.driver import Driver
 from slsrace.components.searches.temperatures import Sampled, Temperature
@@ -43,3 +45,30 @@ class GuidedLocalSearch(Search):
                 optima += 1
                 if optima % self.memory == 0:
                     penalties >>= 1
+
+
+@component
+class ConstraintWeighting(Search):
+    """Guided local search whose features are the broken constraints (thesis 4.10.1).
+
+    It makes the best move by the weighted cost. At a local optimum, after `sideways` moves that change
+    nothing, the lightest broken constraints gain weight. After every `memory` optima the gains are halved.
+    A variable may not take back a value for up to `tenure` moves.
+    """
+
+    neighbourhood: Annotated[Neighbourhood, Needs("weighted")]
+    sideways: Annotated[int, Range(1, 1000, log=True)] = 20
+    memory: Annotated[int, Range(10, 1_000_000, log=True)] = 1_000_000
+    tenure: Annotated[int, Range(0, 50)] = 0
+
+    def improve(self, solution: Solution, run: Run) -> None:
+        # Weights belong to one set of tables, so of a union only the first part can move.
+        part, _ = self.neighbourhood.parts()[0]
+        until = new_tabu_list(len(solution.variables) if self.tenure else 0, solution.values)
+        state = Guidance(np.zeros(3, np.int64), until, self.sideways, self.memory, self.tenure)
+        with Driver(part, solution, run) as driver:
+            driver.moves = [cast(Any, part).weighted(solution)]
+            while driver.going:
+                driver.slice(cast(Any, guide), state)
+                state.counts[NOW] = turn_back(until, state.counts[NOW])
+        solution.refresh()

@@ -11,7 +11,17 @@ from slsrace.components.framework.kinds import Neighbourhood, Search
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
-from slsrace.components.kernels.scan import IDLE, ITERATION, SETTLED, VISITED, TenureRule, new_scan, scan
+from slsrace.components.kernels.scan import (
+    IDLE,
+    ITERATION,
+    LEFT,
+    SETTLED,
+    VISITED,
+    TenureRule,
+    new_scan,
+    scan,
+)
+from slsrace.components.kernels.taboo import turn_back
 from slsrace.components.searches.driver import Driver
 
 
@@ -45,6 +55,17 @@ class DynamicTenure(Tenure):
 
 
 @component
+class CostTenure(Tenure):
+    """random(0..spread) + per_cost x the present cost, such as the number of conflicts (thesis 4.10.1)."""
+
+    spread: Annotated[int, Range(1, 1000, log=True)] = 10
+    per_cost: Annotated[float, Range(0.001, 30.0, log=True)] = 1.0
+
+    def rule(self) -> TenureRule:
+        return TenureRule(1.0, self.spread, per_cost=self.per_cost)
+
+
+@component
 class ReactiveTenure(Tenure):
     """Grows when a solution recurs, and shrinks after `calm` iterations without (Battiti and Tecchiolli)."""
 
@@ -60,22 +81,29 @@ class TabuSearch(Search):
     """Make the best move that is not tabu, or that leads to a new best (thesis 2.4.3).
 
     Each iteration examines the share `examined` of the items. It ends after `patience` iterations without a
-    new best.
+    new best, or after `iterations` in all.
     """
 
     neighbourhood: Annotated[Neighbourhood, Needs("change")]
     tenure: Tenure = DynamicTenure()
     examined: Annotated[float, Range(0.001, 1.0, log=True)] = 1.0
     patience: Annotated[int, Range(10, 10**10, log=True)] = 10**10
+    iterations: Annotated[int, Range(100, 10**12, log=True)] = 10**12
 
     def improve(self, solution: Solution, run: Run) -> None:
-        shape = (len(solution.variables), solution.values)
-        state = new_scan(patience=self.patience, share=self.examined, shape=shape, rule=self.tenure.rule())
+        state = new_scan(
+            patience=self.patience,
+            share=self.examined,
+            shape=(len(solution.variables), solution.values),
+            rule=self.tenure.rule(),
+            iterations=self.iterations,
+        )
         counts = state.counts
         with Driver(self.neighbourhood, solution, run) as driver:
-            part, began = driver.next_part(), 0
+            part, left = driver.next_part(), self.iterations
             while driver.going and counts[IDLE] != SETTLED:
                 driver.slice(scan, state, part=part)
+                counts[ITERATION] = turn_back(state.tabu_until, counts[ITERATION])
                 # A scan cannot go on in another part, so each part finishes at least one.
-                if counts[ITERATION] > began and driver.next_part() != part:
-                    part, began, counts[VISITED] = driver.next_part(), counts[ITERATION], 0
+                if counts[LEFT] < left and driver.next_part() != part:
+                    part, left, counts[VISITED] = driver.next_part(), counts[LEFT], 0

@@ -1,7 +1,10 @@
-"""A memetic algorithm."""
+"""Memetic algorithms: with a population, and with just two parents."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import combinations
+from statistics import fmean
 from typing import Annotated, Any
 
 from slsrace.components.framework.fields import Range
@@ -18,7 +21,8 @@ from slsrace.components.solvers.starts import improved
 class Memetic(Solver):
     """Cross two random members, improve the child, and let it replace the worse parent (thesis 2.4.5).
 
-    A child is first mutated with probability `mutation_rate`, and always if its parents are alike.
+    A child is first mutated with probability `mutation_rate`, and always if its parents are alike. The
+    population is founded anew when the mean distance between its members falls below `least_distance`.
     """
 
     start: Construction
@@ -28,10 +32,11 @@ class Memetic(Solver):
     population: Annotated[int, Range(2, 100, log=True)] = 10
     mutation_rate: Annotated[float, Range(0.0, 1.0)] = 0.0
     effort: Effort = 0.1
+    least_distance: Annotated[int, Range(0, 100)] = 0
 
     def solve(self, instance: Any, run: Run) -> Solution:
         best = self._founder(instance, run)
-        members = [best.snapshot()]
+        members, children = [best.snapshot()], 0
         while not best.solved and not run.over:
             if len(members) < self.population:
                 newcomer = self._founder(instance, run)
@@ -39,9 +44,20 @@ class Memetic(Solver):
                 places = run.rng.choice(len(members), 2, replace=False).tolist()
                 newcomer = self._child(instance, members[places[0]], members[places[1]], run)
                 del members[max(places, key=lambda place: members[place].cost)]
+                children += 1
+                # Measuring takes a distance for every pair, so it waits for as many children.
+                if children % self.population**2 == 0 and self._converged(newcomer, members):
+                    members.clear()
             members.append(newcomer.snapshot())
             best = min(best, newcomer, key=lambda solution: solution.cost)
         return best
+
+    def _converged(self, newcomer: Solution, members: list[Snapshot]) -> bool:
+        pairs = combinations([newcomer.variables, *(member.variables for member in members)], 2)
+        return (
+            self.least_distance > 0
+            and fmean(newcomer.distance(*pair) for pair in pairs) < self.least_distance
+        )
 
     def _founder(self, instance: Any, run: Run) -> Solution:
         return improved(self.start.build(instance, run), self.search, run, self.effort)
@@ -51,3 +67,43 @@ class Memetic(Solver):
         if run.rng.random() < self.mutation_rate or child.distance(first.variables, second.variables) == 0:
             self.mutation.perturb(child, run.part(self.effort))
         return improved(child, self.search, run, self.effort)
+
+
+@component
+class Duet(Solver):
+    """Two parents, replaced by their improved children in each generation (HEAD: Moalic and Gondran, 2018).
+
+    After every `cycle` generations, the best of the cycle before takes the first parent's place. When the
+    parents differ in no more than the share `alike` of their variables, it starts anew.
+    """
+
+    start: Construction
+    search: Search
+    crossover: Crossover
+    cycle: Annotated[int, Range(2, 100, log=True)] = 10
+    alike: Annotated[float, Range(0.0, 0.2)] = 0.01
+    effort: Effort = 0.1
+
+    def solve(self, instance: Any, run: Run) -> Solution:
+        offspring = self._offspring(instance, run)
+        best = next(offspring)
+        while not best.solved and not run.over:
+            best = min(best, next(offspring), key=lambda solution: solution.cost)
+        return best
+
+    def _offspring(self, instance: Any, run: Run) -> Iterator[Solution]:
+        while True:
+            founders = []
+            for _ in range(3):
+                yield (child := improved(self.start.build(instance, run), self.search, run, self.effort))
+                founders.append(child.snapshot())
+            *parents, veteran = founders
+            cycle: list[Snapshot] = []
+            while child.distance(*(each.variables for each in parents)) > self.alike * len(child.variables):
+                if len(cycle) == 2 * self.cycle:
+                    parents[0], veteran, cycle = veteran, min(cycle, key=lambda each: each.cost), []
+                for first, second in (parents, parents[::-1]):
+                    child = self.crossover.cross(instance, first, second, run)
+                    yield improved(child, self.search, run, self.effort)
+                    cycle.append(child.snapshot())
+                parents = cycle[-2:]

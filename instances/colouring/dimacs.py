@@ -14,6 +14,7 @@ from slsrace.instances.colouring.lines import LONGEST_LINE, SPARE_CHARACTERS, Te
 from slsrace.instances.errors import InstanceError
 from slsrace.instances.numbers import StrPath, open_bytes
 
+SUFFIXES = (".col", ".col.b", ".col.gz", ".col.b.gz")
 MOST_SEPARATION = 10_000
 MOST_DEMAND = 10_000
 MOST_BINARY_VERTICES = 50_000

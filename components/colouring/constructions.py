@@ -1,0 +1,95 @@
+"""Greedy colouring, DSATUR and RLF (thesis 4.7)."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+
+from slsrace.components.colouring.choosing import new_chooser
+from slsrace.components.colouring.network import Network
+from slsrace.components.colouring.ranking import OUT, Ranking, new_ranking
+from slsrace.components.colouring.sequential import colour_by_saturation, colour_in_order
+from slsrace.components.colouring.solution import Colouring
+from slsrace.components.colouring.task import Task
+from slsrace.components.compiled.jit import Array, kernel
+from slsrace.components.framework.kinds import Construction
+from slsrace.components.framework.registry import component
+from slsrace.components.framework.run import Run
+
+
+@component
+class Greedy(Construction):
+    """Give each vertex in turn its lowest free colour (Algorithm 4.1)."""
+
+    works_on = Colouring
+
+    order: Literal["random", "largest_first"] = "random"
+
+    def build(self, instance: Task, run: Run) -> Colouring:
+        order = run.rng.permutation(instance.size)
+        if self.order == "largest_first":
+            order = order[np.argsort(-np.diff(instance.core.starts)[order], kind="stable")]
+        run.count(instance.size)
+        chooser = new_chooser(instance.ample, run)
+        return Colouring(instance, colour_in_order(instance.core, instance.uncoloured(), order, chooser))
+
+
+@component(preferred=True)
+class Dsatur(Construction):
+    """Next colour the vertex whose neighbours have the most colours, then the most gaps (Brélaz, 1979)."""
+
+    works_on = Colouring
+
+    def build(self, instance: Task, run: Run) -> Colouring:
+        return finished(instance, instance.uncoloured(), run)
+
+
+@component
+class Rlf(Construction):
+    """Recursive largest first: fill one class at a time, so as to leave the fewest edges (Algorithm 4.2)."""
+
+    works_on = Colouring
+
+    def build(self, instance: Task, run: Run) -> Colouring:
+        colours, degrees = instance.uncoloured(), np.diff(instance.core.starts)
+        ranking = new_ranking(instance.size, run.rng)
+        for colour in range(instance.ample):
+            if (
+                not _fill_class(instance.core, colours, colour, degrees, ranking)
+                and colour >= instance.core.named()
+            ):
+                break
+        return finished(instance, colours, run)
+
+
+def finished(task: Task, colours: Array, run: Run) -> Colouring:
+    """The colouring that DSATUR makes of one with gaps."""
+    ample = task.ample + int(colours.max(initial=0))
+    return Colouring(task, colour_by_saturation(task.core, colours, new_chooser(ample, run), run))
+
+
+@kernel
+def _fill_class(network: Network, colours: Array, colour: int, degrees: Array, ranking: Ranking) -> int:
+    """Colour an independent set. A candidate's priority is its neighbours among those shut out."""
+    vertex, size = OUT, 0
+    for other in ranking.order:
+        if colours[other] < 0 and not network.bars(other, colour):
+            ranking.rank(other, 0)
+            vertex = other if vertex == OUT or degrees[other] > degrees[vertex] else vertex
+    while vertex != OUT:
+        colours[vertex], size = colour, size + 1
+        ranking.rank(vertex, OUT)
+        for shut in network.ends[network.at(vertex)]:
+            degrees[shut] -= 1
+            if ranking.priority(shut) != OUT:
+                ranking.rank(shut, OUT)
+                degrees[shut] = -1 - degrees[shut]  # marks it until all of them are out
+        for shut in network.ends[network.at(vertex)]:
+            if degrees[shut] < 0:
+                degrees[shut] = -1 - degrees[shut]
+                for other in network.ends[network.at(shut)]:
+                    if ranking.priority(other) != OUT:
+                        ranking.rank(other, ranking.priority(other) + 1)
+        vertex = ranking.top()
+    return size

@@ -1,0 +1,73 @@
+"""Novelty+."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from slsrace.components.compiled.jit import Array, compiled, kernel
+from slsrace.components.framework.fields import Needs, Range
+from slsrace.components.framework.kinds import Neighbourhood, Search
+from slsrace.components.framework.registry import component
+from slsrace.components.framework.run import Run
+from slsrace.components.framework.solution import Solution
+from slsrace.components.kernels.moves import Moves
+from slsrace.components.kernels.track import Track, advance
+from slsrace.components.searches.driver import Driver
+
+
+@component
+class Novelty(Search):
+    """Novelty+: give a random item its best value, unless that is the one it had before (thesis 4.10.1).
+
+    Then it takes the second best, if that is as good or with probability `noise`. With probability `wander`
+    it takes any value.
+    """
+
+    neighbourhood: Annotated[Neighbourhood, Needs("changes_one_variable")]
+    noise: Annotated[float, Range(0.0, 1.0)] = 0.3
+    wander: Annotated[float, Range(1e-6, 0.5, log=True)] = 0.01
+
+    def improve(self, solution: Solution, run: Run) -> None:
+        state = _Recency(np.full(len(solution.variables), -1, np.int32), self.noise, self.wander)
+        with Driver(self.neighbourhood, solution, run) as driver:
+            while driver.going:
+                driver.slice(_novelty, state)
+
+
+@compiled
+class _Recency(NamedTuple):
+    former: Array  # each variable's last value
+    noise: float
+    wander: float
+
+
+@kernel
+def _novelty(moves: Moves, track: Track, state: _Recency, steps: int) -> int:
+    random, taken = track.random, 0
+    while taken < steps and moves.items() > 0 and not track.solved():
+        item, wandering = random.below(moves.items()), random.uniform() < state.wander
+        options = moves.options(item)
+        best, second, best_delta, second_delta = -1, -1, math.inf, math.inf
+        option = random.below(options)
+        for _ in range(options):
+            delta = moves.delta(item, option)
+            if delta < second_delta and moves.allowed(item, option):
+                second, second_delta = option, delta
+                if delta < best_delta:
+                    best, second, best_delta, second_delta = second, best, second_delta, best_delta
+                if wandering:
+                    break
+            option = option + 1 if option + 1 < options else 0
+        taken += 1 + options
+        if best >= 0:
+            variable, value = moves.change(item, best, 0)
+            returning = value == state.former[variable] and second >= 0
+            if returning and (second_delta == best_delta or random.uniform() < state.noise):
+                best, best_delta = second, second_delta
+            state.former[variable] = track.variables[variable]
+            advance(moves, track, item, best, best_delta)
+    track.keep()
+    return taken
