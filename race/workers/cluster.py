@@ -1,6 +1,8 @@
 """Workers on a Dask cluster, which may join, leave and die at any time."""
 
+import asyncio
 import itertools
+import logging
 import os
 import pickle
 import queue
@@ -24,6 +26,7 @@ _SECONDS_BETWEEN_COUNTS = 0.5
 _LARGEST_INLINE = 256 * 2**10
 # Dask itself tries a run on several workers before it gives up once.
 _MOST_LOSSES = 5
+_MOST_HITCHES = 5
 
 
 def connected(cluster: Any) -> Any:
@@ -41,10 +44,16 @@ def connected(cluster: Any) -> Any:
         where = {"address": cluster}
     else:
         raise ValueError("the cluster's address is empty")
+    logging.getLogger("distributed.client").addFilter(_without_traceback)
     try:
         return Client(**where, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise ValueError(f"no Dask scheduler answers at {cluster}: {error}") from error
+
+
+def _without_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs one when it is stopped while it looks for a lost scheduler, which the race reports itself."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 class ClusterPool(Pool):
@@ -64,6 +73,7 @@ class ClusterPool(Pool):
         self._losses: Counter[tuple[str, int]] = Counter()
         self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()  # futures, and None to wake the thread
         self._closing = threading.Event()
+        self._hitches = 0  # failed exchanges with the scheduler, in a row
         self._count_threads()
         self._thread = threading.Thread(target=self._dispatch, name="slsrace cluster", daemon=True)
         self._thread.start()
@@ -82,32 +92,50 @@ class ClusterPool(Pool):
         self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
 
     def _dispatch(self) -> None:
+        from distributed.client import ClosedClientError
+
         try:
             while not self._closing.is_set():
-                if self._client.status != "running":
-                    raise ConnectionError("the scheduler is gone")
-                if time.monotonic() >= self._next_count:
-                    self._count_threads()
-                self._send_waiting()
-                self._receive()
+                try:
+                    self._exchange()
+                except (OSError, ClosedClientError):
+                    if not self._has_reconnected():
+                        raise
         except RaceError as error:
             self._finished.put(error)
         except Exception as error:
             advice = "Finished runs are kept, if the race has a folder: go on with `race resume`."
             self._finished.put(RaceError(f"the cluster failed: {type(error).__name__}: {error}. {advice}"))
 
+    def _exchange(self) -> None:
+        if self._client.status != "running":
+            raise ConnectionError("the scheduler is gone")
+        if time.monotonic() >= self._next_count:
+            self._count_threads()
+        self._send_waiting()
+        self._receive()
+        self._hitches = 0
+
+    def _has_reconnected(self) -> bool:
+        """Dask tries for a while to win back a lost scheduler. It cancels our runs, which are then redone."""
+        self._closing.wait(_SECONDS_BETWEEN_COUNTS)
+        while self._client.status == "connecting" and not self._closing.wait(0.1):
+            pass
+        self._hitches += 1
+        return bool(self._client.status == "running" and self._hitches <= _MOST_HITCHES)
+
     def _send_waiting(self) -> None:
         # With no worker, one run still waits at the scheduler: an adaptive cluster grows only on demand.
         while self._waiting and len(self._running) < max(1, self.capacity):
-            job = self._waiting.popleft()
+            job = self._waiting[0]  # it stays there if it cannot be sent
             if not self._hooks.may_start(job):
-                self._finished.put((job, None))
+                self._finished.put((self._waiting.popleft(), None))
                 continue
             key = f"slsrace-{self._name[-32:]}{next(self._serial):08x}"
             briefing, instance = map(self._sendable, (self._briefing, self._workload.pickled_instance(job)))
             arguments = (self._name, key.encode(), briefing, pickle.dumps(job), instance)
             future = self._client.submit(remote.run_remotely, *arguments, key=key)
-            self._running[future] = job
+            self._running[future] = self._waiting.popleft()
             future.add_done_callback(self._done.put)
 
     def _sendable(self, data: bytes) -> Any:
@@ -138,12 +166,13 @@ class ClusterPool(Pool):
     def _result(self, future: Any, job: Job) -> Result | None:
         """None if the run was lost, which says nothing about its candidate."""
         from distributed import CancelledError, KilledWorker
+        from distributed.comm import CommClosedError
 
         if future.status in ("pending", "lost"):  # its worker died before we had fetched the result
             return None
         try:
             result: Result | None = future.result(timeout=_SECONDS_TO_CONNECT)
-        except (CancelledError, TimeoutError):
+        except (CancelledError, TimeoutError, ConnectionError, CommClosedError):
             return None
         except KilledWorker:
             self._losses[job.purpose, job.number] += 1

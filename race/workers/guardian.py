@@ -50,7 +50,7 @@ class Guardian:
         self._process.communicate()
 
     def leave_fork(self) -> None:
-        """A fork must not hold the pipe open. A target's fork says who it is, as its marker cannot be seen."""
+        """A fork must not hold the pipe open. A target's fork reports itself: its marker cannot be seen."""
         assert self._process.stdin
         with suppress(OSError), self._process.stdin as pipe:
             if self.marker in os.environ:

@@ -17,7 +17,7 @@ _GRACE_SECONDS = 0.3
 def family(
     marker: str, leader: int | None = None, forks: Collection[psutil.Process] = ()
 ) -> set[psutil.Process]:
-    """The live `forks`, the carriers of `marker`, the session of `leader`, and the descendants of them all."""
+    """The live `forks`, the carriers of `marker`, the session of `leader`, and all their descendants."""
     sessions = set() if leader is None else {leader}
     members: set[int] = set()
     table: dict[int, tuple[psutil.Process, int, int]] = {}

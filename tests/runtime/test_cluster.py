@@ -33,11 +33,14 @@ class Cluster:
     def __init__(self, folder):
         self.folder, self.file = folder, folder / "scheduler.json"
         self.processes = []
-        loopback = ["--port", "0", "--dashboard-address", "127.0.0.1:0", "--no-jupyter"]
-        self.scheduler = self._start("scheduler", *loopback)
+        self.start_scheduler()
+
+    def start_scheduler(self, port="0"):
+        self.scheduler = self._start("scheduler", "--port", port)
 
     def _start(self, role, *words):
-        common = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", self.file]
+        common = ["--host", "127.0.0.1", "--scheduler-file", self.file]
+        common += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         with (self.folder / "log").open("a") as log:
             command = [sys.executable, "-m", "dask", role, *common, *words]
             environment = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(self.folder)}
@@ -46,8 +49,7 @@ class Cluster:
         return process
 
     def add_worker(self, threads=2):
-        words = ["--nthreads", str(threads), "--no-nanny", "--dashboard-address", "127.0.0.1:0"]
-        return self._start("worker", *words)
+        return self._start("worker", "--nthreads", str(threads), "--no-nanny")
 
     def address(self):
         try:
@@ -72,7 +74,7 @@ def running(tmp_path_factory):
 def cluster(running, until):
     """With at least one worker. The tests share it, and the last of them ends it."""
     until(running.address)
-    if not any(process.poll() is None for process in running.processes[1:]):
+    if not any(process.poll() is None and "worker" in process.args for process in running.processes):
         running.add_worker()
     return running
 
@@ -127,8 +129,10 @@ def test_a_client_serves_tune_and_a_run_that_crashes_or_hangs_spares_its_worker(
 
 
 def test_a_built_in_space_races_there(cluster, race):
-    race("generate", "timetabling", "--count", 1, "--events", 40, "--students", 30, "--out", "train")
-    words = ["train", "--steps", 2000, "--runs", 12, "--cluster", cluster.file, "--json"]
+    from slsrace.instances.timetabling import generate, write_instance
+
+    write_instance(generate(events=40, students=30, seed=1)[0], "small.tim")
+    words = ["small.tim", "--steps", 2000, "--runs", 12, "--cluster", cluster.file, "--json"]
     status = race.run(*words, scenario="timetabling").json()
     assert (status["runs"], status["failures"]) == (12, 0)
 
@@ -148,12 +152,29 @@ def test_a_missing_scheduler_file_is_bad_input_and_leaves_no_folder(race, scenar
     assert not Path("out").exists()
 
 
+def test_a_race_outlasts_a_restart_of_its_scheduler(cluster, race, scenario, apart, until, lines):
+    scenario("runs = 20", target=TARGET)
+    Path("hold").touch()
+    patient = "import slsrace.race.workers.cluster as cluster\ncluster._SECONDS_TO_CONNECT = 90"
+    racing = apart(
+        "run", "scenario.toml", "--out", "out", "--cluster", cluster.address(), "--no-report", before=patient
+    )
+    until(lambda: lines("pids"))
+    cluster.close()
+    Path("hold").unlink()
+    cluster.start_scheduler(cluster.address().rpartition(":")[2])
+    cluster.add_worker()
+    assert racing.wait() == 0, racing.printed
+    assert [run["status"] for run in race.runs()] == ["ok"] * 20
+
+
 def test_the_loss_of_the_scheduler_stops_a_race_that_can_be_resumed(
     cluster, race, scenario, apart, until, lines
 ):
     scenario("runs = 30", target=TARGET)
     Path("hold").touch()
-    racing = apart("run", "scenario.toml", "--out", "out", "--cluster", cluster.address())
+    hasty = "import slsrace.race.workers.cluster as cluster\ncluster._SECONDS_TO_CONNECT = 3"
+    racing = apart("run", "scenario.toml", "--out", "out", "--cluster", cluster.address(), before=hasty)
     until(lambda: lines("pids"))
     cluster.scheduler.kill()
     assert racing.wait() == 1, racing.printed

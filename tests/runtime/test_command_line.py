@@ -88,7 +88,8 @@ def test_a_terminal_gets_a_live_panel_with_colour_unless_no_color_is_set(no_colo
     scenario(script="sleep 0.05; echo 1", space='[space]\nx = ["[bold]a", "[/]b"]')
     ours, theirs = pty.openpty()
     settings = {"TERM": "xterm-256color", "NO_COLOR": no_color, "COLUMNS": "100", "LINES": "40"}
-    before = f"os.environ.update({settings!r})\nos.dup2(os.open({os.ttyname(theirs)!r}, os.O_RDWR | os.O_NOCTTY), 2)"
+    terminal = f"os.open({os.ttyname(theirs)!r}, os.O_RDWR | os.O_NOCTTY)"
+    before = f"os.environ.update({settings!r})\nos.dup2({terminal}, 2)"
     racing = apart("run", "scenario.toml", "--runs", 20, "-j", 1, before=before)
     os.set_blocking(ours, False)
     shown = b""

@@ -11,7 +11,7 @@ algorithm "--"       c (as, mmas)
 alpha     "--alpha " r (0.00, 5.00)
 ants      "--ants="  i,log (5, 100) | algorithm == "mmas"
 """
-LOG = 'for word; do printf "%s|" "$word"; done >> calls.$$; echo >> calls.$$; cat calls.$$ >> calls; rm calls.$$\n'
+LOG = '{ printf "%s|" "$@"; echo; } >> calls\n'
 
 
 @pytest.fixture

@@ -65,8 +65,8 @@ def test_the_end_of_the_race_ends_its_runs(kind, ending, race, scenario, apart, 
 
 @pytest.mark.parametrize("ending", ENDINGS, ids=lambda ending: ending.name)
 def test_so_too_for_a_function_that_runs_in_the_caller_s_process(ending, apart, alive, until):
-    call = "from slsrace.race import tune\nfrom slsrace.spaces import *\ntune(run, Space(Real('x', 0, 1)), jobs=1)"
-    racing = apart(code=TARGET + call)
+    imports = "from slsrace.race import tune\nfrom slsrace.spaces import Real, Space\n"
+    racing = apart(code=TARGET + imports + "tune(run, Space(Real('x', 0, 1)), jobs=1)")
     until(lambda: len(alive()) == 4)
     racing.send(ending)
     until(lambda: not alive(), 20)

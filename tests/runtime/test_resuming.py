@@ -213,8 +213,8 @@ def test_status_and_export_run_no_code_and_unpickle_nothing(race, scenario, writ
         from slsrace.race.cli import main
 
         def watch(event, details):
-            opened = str(details[0]) if event == "open" else ""
-            if event in ("pickle.find_class", "subprocess.Popen") or opened.endswith(("target.pickle", "target.py")):
+            opens_target = event == "open" and str(details[0]).endswith(("target.pickle", "a target.py"))
+            if opens_target or event in ("pickle.find_class", "subprocess.Popen"):
                 print("FORBIDDEN", event, details)
 
         sys.addaudithook(watch)
