@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 import os
+import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -46,6 +47,7 @@ class Step:
 
     Attributes:
         changes: The values before and after, for what this step sets. Empty for the default.
+        geometric_mean: None unless all the path's costs are positive. Shares then follow from it.
         share: This step's part of the whole gain, or None if the winner gains nothing significant.
         p_step, p_winner: Wilcoxon's test against the step before, and against the winner.
     """
@@ -53,6 +55,7 @@ class Step:
     config: dict[str, Any]
     changes: dict[str, list[Any]]
     mean_cost: float | None
+    geometric_mean: float | None
     failures: int
     share: float | None
     p_step: float | None
@@ -102,12 +105,15 @@ class Ablation:
         )
 
     def table(self) -> tuple[list[str], list[list[str]]]:
-        header = ["step", "change", "mean cost", "share of gain", "p (step)", "p (winner)"]
+        geometric = self.steps[-1].geometric_mean is not None
+        means = ["mean cost", *["geometric mean"] * geometric]
+        header = ["step", "change", *means, "share of gain", "p (step)", "p (winner)"]
         rows = [
             [
                 f"{place}{' *' * (place == self.simplest)}",
                 step.change(),
                 number(step.mean_cost, 5) + f" ({step.failures} failed)" * bool(step.failures),
+                *[number(step.geometric_mean, 5)] * geometric,
                 "-" if step.share is None else f"{round(100 * step.share)}%",
                 number(step.p_step, 2),
                 number(step.p_winner, 2),
@@ -230,6 +236,7 @@ def _measured(path: list[Config], costs: Costs, losses: Floats, race: Snapshot) 
     means = losses.mean(axis=1)
     p_winner = [wilcoxon_p(row, losses[-1]) for row in losses]
     worse = (np.array(p_winner) < 1 - race.rules.confidence) & (means > means[-1])
+    positive = all(cost is None or cost > 0 for row in costs for cost in row)
     steps = []
     for place, config in enumerate(path):
         before, finished = path[max(place - 1, 0)], [cost for cost in costs[place] if cost is not None]
@@ -237,7 +244,8 @@ def _measured(path: list[Config], costs: Costs, losses: Floats, race: Snapshot) 
             Step(
                 config=config,
                 changes={n: [before[n], config[n]] for n in paths.differing(before, config) if n in before},
-                mean_cost=float(np.mean(finished)) if finished else None,
+                mean_cost=statistics.mean(finished) if finished else None,
+                geometric_mean=statistics.geometric_mean(finished) if positive and finished else None,
                 failures=len(costs[place]) - len(finished),
                 share=float((means[place - 1] - means[place]) / (means[0] - means[-1]))
                 if place and worse[0]

@@ -11,7 +11,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from slsrace.race.analysis.compared import Comparison, Pair, Placing
-from slsrace.race.analysis.designs import Design, Missing, arrange
+from slsrace.race.analysis.designs import Design, Missing, arrange, mean
 from slsrace.race.analysis.results import Results, read_results, results_of
 from slsrace.race.statistics import pairwise as pair_tests
 from slsrace.race.statistics import parametric, permutation, ranks, synchronised
@@ -23,6 +23,7 @@ Test = Literal["rank", "quade", "parametric", "additive", "permutation", "csp", 
 Pairwise = Literal["wilcoxon", "sign", "ks"]
 
 _PERMUTED_CANDIDATES_LIMIT = 30
+_LARGEST_SQUARED = 1e150
 # With fewer runs, constrained permutations are too few to give small p-values (thesis B.4).
 _RUNS_FOR_CONSTRAINED = 5
 _NEEDS = {
@@ -100,6 +101,8 @@ def run_test(
     for name, sample in zip(design.candidates, design.samples, strict=True):
         if np.isinf(sample).any():
             raise ValueError(f"{name!r} has failed or missing runs, which only the test 'rank' can place")
+        if np.abs(sample).max() > _LARGEST_SQUARED:
+            raise ValueError(f"{name!r} has a cost beyond {_LARGEST_SQUARED:g}, which needs the test 'rank'")
     if test == "quade":
         return ranks.quade(design.table[:, :, 0], confidence, strict=strict)
     if test in ("parametric", "additive"):
@@ -129,12 +132,12 @@ def _comparison(
         finding.scores,
         finding.minimum_differences,
     )
-    order = sorted(range(len(names)), key=lambda one: (scores[one], samples[one].mean(), names[one]))
+    order = sorted(range(len(names)), key=lambda one: (scores[one], float(mean(samples[one])), names[one]))
     shown = scores * sign if finding.score == "mean cost" else scores
     pairs = list(itertools.combinations(order, 2))
-    pair_test, p_of, data = _pair_test(design, pairwise)
+    pair_test_name, p_of, data = pair_test(design, pairwise)
     p_values = [p_of(data[first], data[second]) for first, second in pairs]
-    open_to_pairs = finding.p_value < 1 - confidence or not finding.protected
+    significant = finding.significant(confidence)
     blocked = design.kind != "one instance"
     return Comparison(
         design=design.kind,
@@ -146,8 +149,8 @@ def _comparison(
         score=finding.score,
         intervals=finding.intervals,
         minimum_difference=max(float(gaps[pair]) for pair in pairs),
-        pairwise_test=pair_test,
-        kendall_w=ranks.kendall_w(design.table.mean(axis=2)) if blocked else None,
+        pairwise_test=pair_test_name,
+        kendall_w=ranks.kendall_w(mean(design.table)) if blocked else None,
         interaction_p=finding.interaction_p,
         candidates=[_placing(names[one], float(shown[one]), samples[one], sign) for one in order],
         pairs=[
@@ -157,7 +160,7 @@ def _comparison(
                 difference=(difference := float(scores[second] - scores[first])),
                 low=difference - float(gaps[first, second]),
                 high=difference + float(gaps[first, second]),
-                significant=bool(open_to_pairs and difference > gaps[first, second]),
+                significant=bool(significant[first, second]),
                 p_value=p_value,
                 holm_p_value=float(adjusted),
             )
@@ -174,14 +177,14 @@ def _placing(name: str, score: float, losses: Floats, sign: float) -> Placing:
     return Placing(
         name=name,
         score=score,
-        mean=float(finished.mean()) if len(finished) else None,
-        median=float(np.median(finished)) if len(finished) else None,
+        mean=float(mean(finished)) if len(finished) else None,
+        median=2 * float(np.median(finished / 2)) if len(finished) else None,
         runs=len(losses),
         failures=len(losses) - len(finished),
     )
 
 
-def _pair_test(
+def pair_test(
     design: Design, pairwise: Pairwise
 ) -> tuple[str, Callable[[Floats, Floats], float], list[Floats]]:
     if pairwise == "ks":
@@ -190,7 +193,7 @@ def _pair_test(
         if pairwise == "sign":
             raise ValueError("the sign test pairs runs by instance, but there is only one instance")
         return "Wilcoxon rank-sum test", pair_tests.mann_whitney_p, design.samples
-    means = [group.mean(axis=1) for group in design.groups]
+    means = [mean(group) for group in design.groups]
     of_means = " of each instance's mean" if design.kind == "several runs per instance" else ""
     if pairwise == "sign":
         return "sign test" + of_means, pair_tests.sign_p, means
@@ -211,8 +214,14 @@ def _cautions(
             "Conover's intervals are not adjusted for the number of pairs, so a close pair may differ by "
             "chance. --strict adjusts them."
         )
-    apart = np.abs(np.subtract.outer(finding.scores, finding.scores)) > finding.minimum_differences
-    if finding.protected and finding.p_value >= level and apart.any():
+    if finding.test == "Friedman's test" and count == 2 and finding.p_value < level:
+        exact = pair_tests.sign_p(*design.samples)
+        if exact >= level:
+            cautions.append(
+                "For two candidates, Friedman's test approximates the sign test, and on so few instances "
+                f"it is too bold: the exact p is {exact:.2g}."
+            )
+    if finding.protected and finding.p_value >= level and finding.apart().any():
         cautions.append("No pair counts as significant, since the test of all candidates did not reject.")
     if "synchronised" in finding.test and count > 2:
         cautions.append(

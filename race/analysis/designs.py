@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from slsrace.race.analysis.results import Entry, Results
 from slsrace.race.analysis.wording import listed
@@ -83,18 +84,26 @@ def arrange(results: Results, *, only: Sequence[str] | None, maximise: bool, mis
 
     def losses(instance: str, candidate: str) -> list[float]:
         costs = [entry.cost for entry in cells[instance].get(candidate, [])]
-        found = [_loss(cost, maximise, f"{results.source}: {candidate!r}") for cost in costs]
+        found = [_loss(cost, maximise) for cost in costs]
         known = [loss for loss in found if not math.isnan(loss)]
         if missing == "worst":
             return known + [math.inf] * ((len(found) if single else runs) - len(known))
         if not known:
             raise ValueError(f"{results.source}: {candidate!r} has no result{_on(instance)}")
-        return [float(np.mean(known))] if missing == "average" and named and not single else known
+        return [float(mean(known))] if missing == "average" and named and not single else known
 
     groups = [np.array([losses(instance, candidate) for instance in instances]) for candidate in candidates]
     if len(instances) == 1 and all(group.size == 1 for group in groups):
         raise ValueError(f"{results.source}: one run of each candidate on one instance is too little to test")
     return Design(list(candidates), instances, groups, notes)
+
+
+def mean(costs: ArrayLike) -> Floats:
+    """Along the last axis. Programs give the largest float as a penalty, and two of those overflow a sum."""
+    values = np.asarray(costs, dtype=float)
+    scale = 2.0 ** values.shape[-1].bit_length()  # a power of two changes no digit, so ties stay ties
+    means: Floats = (values / scale).mean(axis=-1) * scale
+    return means
 
 
 def _candidates(results: Results, only: Sequence[str] | None) -> dict[str, None]:
@@ -136,11 +145,7 @@ def _on(instance: str) -> str:
     return f" on {instance!r}" if instance else ""
 
 
-def _loss(cost: float | None, maximise: bool, subject: str) -> float:
+def _loss(cost: float | None, maximise: bool) -> float:
     if cost is None or math.isinf(cost):  # either infinity is how programs say that they found nothing
         return math.inf
-    if abs(cost) > 1e150:
-        raise ValueError(
-            f"{subject} has the cost {cost:g}, beyond the limit of 1e150. Write inf for a failed run."
-        )
     return -cost if maximise else cost

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,10 @@ from slsrace.race.store.snapshot import read_race
 from slsrace.spaces import Space
 from slsrace.spaces.parameters import Choice, Numeric, Parameter
 
-_FEWEST_CANDIDATES = 8
+_FEWEST_RUNS = 50
+_CANDIDATES_PER_PARAMETER = 2
+# In races on pure noise, the tallest curve rises by up to five standard errors.
+_CLEAR_RISE = 6
 _POINTS = 25
 _BACKGROUND = 400
 
@@ -50,13 +54,22 @@ class Importance:
     explained: float
     relative: bool
 
+    @property
+    def clear(self) -> bool:
+        """Whether some curve rises further than chance would make it."""
+        return any(
+            max(one.losses) > _CLEAR_RISE * math.hypot(*np.take(one.errors, np.argsort(one.losses)[[0, -1]]))
+            for one in self.effects
+        )
+
 
 def importance(folder: str | os.PathLike[str]) -> Importance:
     """Estimate each parameter's importance and effect from the runs in a race's folder."""
     found = importance_in(Runs(read_race(folder)))
     if found is None:
         raise ValueError(
-            f"{folder}: importance needs differing costs from {_FEWEST_CANDIDATES} candidates or more"
+            f"{folder}: importance needs differing costs from {_FEWEST_RUNS} runs or more, and "
+            f"{_CANDIDATES_PER_PARAMETER} candidates for each active parameter"
         )
     return found
 
@@ -64,11 +77,12 @@ def importance(folder: str | os.PathLike[str]) -> Importance:
 def importance_in(runs: Runs) -> Importance | None:
     space = runs.race.space
     numbers, rows = np.unique(runs.candidates, return_inverse=True)
-    if len(numbers) < _FEWEST_CANDIDATES or not runs.scaled.losses.any():
+    configs = [runs.race.candidates[number].config for number in numbers.tolist()]
+    if len(rows) < _FEWEST_RUNS or not runs.scaled.losses.any():
         return None
-    units = space.arrays.to_units(
-        space.arrays.encode(runs.race.candidates[n].config for n in numbers.tolist())
-    )
+    if len(configs) < _CANDIDATES_PER_PARAMETER * np.mean([len(config) for config in configs]):
+        return None
+    units = space.arrays.to_units(space.arrays.encode(configs))
     model = Surrogate(space, units[rows], runs.scaled.losses, rows, runs.blocks)
     background = np.random.default_rng(0).random((_BACKGROUND, len(space)))
     activity = np.mean(~np.isnan(space.arrays.from_units(background)), axis=0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Sequence
 from functools import cached_property
@@ -15,6 +16,7 @@ from slsrace.race.store.snapshot import Snapshot, read_race
 from slsrace.race.wording import counted
 
 _MOST_FINALISTS = 8
+_WORST_LOSS = math.log(100)
 
 
 class Runs:
@@ -29,7 +31,8 @@ class Runs:
 
     @cached_property
     def scaled(self) -> Scaled:
-        return scaled(self.costs, self.instances, maximise=self.race.rules.maximise)
+        """Huge penalties are cut down, or the models would explain nothing but them."""
+        return scaled(self.costs, self.instances, maximise=self.race.rules.maximise, worst=_WORST_LOSS)
 
     @cached_property
     def cells(self) -> dict[int, dict[int, float | None]]:
@@ -47,8 +50,12 @@ class Runs:
         config = self.race.space.default()
         return next((number for number, one in self.race.candidates.items() if one.config == config), None)
 
-    def name(self, candidate: int) -> str:
-        return f"{candidate} (default)" if candidate == self.default else str(candidate)
+    def name(self, candidate: int, *, winner: bool = False) -> str:
+        """Its number, marked if it is the default, and on request if it is the winner."""
+        if candidate == self.default:
+            return f"{candidate} (default)"
+        leader = self.race.winner() if winner else None
+        return f"{candidate} (winner)" if leader and leader.candidate.number == candidate else str(candidate)
 
     def number(self, name: str) -> int:
         """The candidate that a user means by a number, "winner" or "default"."""

@@ -20,23 +20,29 @@ class Scaled(NamedTuple):
     relative: bool
 
 
-def scaled(costs: Sequence[float | None], instances: Indices, *, maximise: bool) -> Scaled:
+def scaled(
+    costs: Sequence[float | None], instances: Indices, *, maximise: bool, worst: float = np.inf
+) -> Scaled:
     """Logarithms if all costs are positive, and else multiples of each instance's own spread.
 
-    A failed run is put a little beyond the worst run on its instance.
+    Losses count from their instance's median, up to `worst`. A failed run is put a little beyond the others.
     """
     values = np.array([np.nan if cost is None else cost for cost in costs], dtype=float)
     known = np.isfinite(values)
     relative = bool((values[known] > 0).all())
     losses = np.zeros(len(values))
-    losses[known] = (np.log(values[known]) if relative else values[known]) * (-1 if maximise else 1)
+    # Without logarithms the unit does not matter, and a smaller one leaves room for the largest floats.
+    losses[known] = (np.log(values[known]) if relative else values[known] / 8) * (-1 if maximise else 1)
     groups = [(rows[known[rows]], rows[~known[rows]]) for rows in grouped(instances)]
     for rows, _ in groups:
         if len(rows):
             losses[rows] -= np.median(losses[rows])
             if not relative and losses[rows].any():
                 spread = np.median(np.abs(losses[rows][losses[rows] != 0]))
-                losses[rows] = np.arcsinh(losses[rows] / spread)  # linear near 0, and tames huge penalties
+                with np.errstate(over="ignore"):
+                    multiples = np.nan_to_num(losses[rows] / spread)
+                losses[rows] = np.arcsinh(multiples)  # linear near 0, and tames huge penalties
+    losses = np.minimum(losses, worst)
     margin = (float(losses[known].std()) if known.any() else 0.0) or 1.0
     for rows, failed in groups:
         losses[failed] = losses[rows].max(initial=0.0) + margin

@@ -51,12 +51,13 @@ def recordings_in_race(runs: Runs, candidates: Sequence[int]) -> Recordings:
     found: Recordings = defaultdict(dict)
     with closing(database.connect(race.folder)) as connection, database.readable(race.folder):
         for candidate in candidates:
+            label = runs.name(candidate, winner=True)
             key = database.config_key(race.candidates[candidate].config)
             rows = {row[:3]: row[3:] for row in connection.execute(_QUERY, (candidate, key))}
             for (role, instance, _), (cost, seconds, trace) in rows.items():
                 points = [(moment, value) for moment, value in json.loads(trace)]
                 if points or cost is None:
-                    recordings = found[names[role, instance]].setdefault(runs.name(candidate), [])
+                    recordings = found[names[role, instance]].setdefault(label, [])
                     recordings.append(Recording(points, seconds))
     return {
         name: row for name, row in found.items() if any(one.points for cell in row.values() for one in cell)

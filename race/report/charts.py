@@ -73,9 +73,8 @@ def progress(runs: Runs) -> Markup:
     with plots.drawing(_WIDTH, _HEIGHT) as figure:
         axes = figure.subplots()
         dots = runs.numbers[first][shown], heights(numbers[shown].tolist())
-        axes.plot(
-            *dots, ".", color=plots.GREY, markersize=3.5, markeredgewidth=0, alpha=0.6, label="candidates"
-        )
+        size = np.clip(100 / np.sqrt(len(dots[0])), 4.5, 10)
+        axes.plot(*dots, ".", color=plots.GREY, markersize=size, markeredgewidth=0, label="candidates")
         axes.step(spent, heights(leading), where="post", color=plots.BLUE, linewidth=2, label="leader")
         if runs.default is not None and runs.default in effects:
             axes.axhline(

@@ -96,6 +96,7 @@ def _finalists(runs: Runs) -> dict[str, Any]:
     found = compare(runs.table(finalists), maximise=runs.race.rules.maximise)
     return {
         "finalists": found,
+        "cautions": found.notes[1:],  # the page has its own words for the first, about the shared blocks
         "intervals": charts.intervals(found),
         "settings": tables.settings(runs, finalists),
     }
@@ -103,7 +104,7 @@ def _finalists(runs: Runs) -> dict[str, Any]:
 
 def _parameters(runs: Runs) -> dict[str, Any]:
     space, found = runs.race.space, importance_in(runs)
-    trusted = found if found and found.explained >= _LEAST_EXPLAINED else None
+    trusted = found if found and (found.clear or found.explained >= _LEAST_EXPLAINED) else None
     effects = trusted.effects if trusted else []
     drawn = [effect for effect in effects[:_CURVES] if effect.share >= _SMALLEST_SHARE_DRAWN]
     groups = tables.survival(runs, [effect.name for effect in effects] or [p.name for p in space])

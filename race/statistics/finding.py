@@ -34,6 +34,13 @@ class Finding:
     protected: bool = False
     interaction_p: float | None = None
 
+    def apart(self) -> NDArray[np.bool_]:
+        return np.abs(np.subtract.outer(self.scores, self.scores)) > self.minimum_differences
+
+    def significant(self, confidence: float) -> NDArray[np.bool_]:
+        """For each two candidates, whether they differ."""
+        return self.apart() & (self.p_value < 1 - confidence or not self.protected)
+
 
 def pair_errors(variance: float, counts: Floats) -> Floats:
     """The standard error of the difference between each two means, of `counts` observations."""
