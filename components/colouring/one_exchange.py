@@ -34,7 +34,7 @@ class Recolourings(NamedTuple):
     def allowed(self, item: int, option: int) -> bool:
         return bool(self.tables.rows[unsigned(self.tables.troubled.at(item)), unsigned(option)] < BARRED)
 
-    def lowest(self, item: int, taboo: Taboo) -> float:
+    def lowest(self, item: int, taboo: Taboo) -> int:
         vertex = self.tables.troubled.at(item)
         return taboo.lowest(vertex, self.tables.rows, vertex, self.tables.values(), self.present(vertex))
 
@@ -112,7 +112,7 @@ class Insertions(NamedTuple):
     def allowed(self, item: int, option: int) -> bool:
         return self.changes(item, option) <= BARRED
 
-    def lowest(self, item: int, taboo: Taboo) -> float:
+    def lowest(self, item: int, taboo: Taboo) -> int:
         vertex = self.tables.troubled.at(item)
         return taboo.lowest(vertex, self.tables.rows, vertex, self.tables.values(), 1)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, inline
+from slsrace.components.compiled.jit import Array, compiled, inline, signed
 from slsrace.components.compiled.lanes import padded
 from slsrace.components.compiled.randomness import RandomStream
 from slsrace.components.compiled.rows import BARRED, ROW_LANES, least_open
@@ -16,6 +16,8 @@ from slsrace.components.kernels.moves import Moves
 # Tabu lists hold 32-bit iterations, so a search turns its clock back once it gets this far.
 LATEST = 1 << 29
 _END_OF_TIME = (1 << 31) - 1
+_ITEM_BITS, _DELTA_SHIFT = 24, 34
+_MULTIPLIER = 6364136223846793005  # Knuth's, for a stream that stays in a register
 
 
 @compiled
@@ -34,7 +36,7 @@ class Taboo(NamedTuple):
                     return True
         return False
 
-    def lowest(self, variable: int, costs: Array, row: int, values: int, present: int) -> float:
+    def lowest(self, variable: int, costs: Array, row: int, values: int, present: int) -> int:
         """The lowest costs[row, value] - `present` among the values that `variable` may take.
 
         `costs` is a table of 32-bit numbers from 0, with BARRED in its padding and wherever no move is.
@@ -42,14 +44,14 @@ class Taboo(NamedTuple):
         listed = len(self.until) > 0
         until, line, now = (self.until, variable, self.now) if listed else (costs, row, _END_OF_TIME)
         least = least_open(costs, row, until, line, values, now, present + int(self.aspiration))
-        return float(least - present) if least < BARRED else math.inf
+        return signed(least - present)
 
 
 class RowMoves(Moves, Protocol):
-    """Moves that spare best improvement and tabu search the asking for each delta."""
+    """Moves with whole deltas, that spare best improvement and tabu search the asking for each one."""
 
-    def lowest(self, item: int, taboo: Taboo) -> float:
-        """The lowest delta among the item's moves that are allowed and not tabu, or infinity."""
+    def lowest(self, item: int, taboo: Taboo) -> int:
+        """The lowest delta among the item's moves that are allowed and not tabu, or else about BARRED."""
 
 
 def new_tabu_list(variables: int, values: int) -> Array:
@@ -69,15 +71,17 @@ def best_move(moves: RowMoves, taboo: Taboo, random: RandomStream, examined: int
     """The item, option and delta of the best move of `examined` items in a row. Without one, option -1."""
     items = moves.items()
     item = random.below(items)
-    chosen, best, luck = 0, math.inf, 0
+    # The delta, a random number and the item make one key, so that no branch has to be predicted.
+    least, luck = BARRED << _DELTA_SHIFT, random.bits() << 32 | random.bits()
     for _ in range(examined):
-        delta, draw = moves.lowest(item, taboo), random.bits()
-        better = (delta < best) | ((delta == best) & (draw > luck))  # no branch: it could not be predicted
-        chosen, luck, best = item if better else chosen, draw if better else luck, min(best, delta)
+        luck = luck * _MULTIPLIER + 1
+        tag = (luck >> 52 & 0x3FF) << _ITEM_BITS | item
+        least = min(least, moves.lowest(item, taboo) << _DELTA_SHIFT | tag)
         item = item + 1 if item + 1 < items else 0
-    if best < math.inf:
+    chosen, best = least & (1 << _ITEM_BITS) - 1, float(least >> _DELTA_SHIFT)
+    if best < BARRED // 2:
         options = moves.options(chosen)
-        option, stride = random.below(options), 1 if luck & 1 else options - 1
+        option, stride = random.below(options), 1 if luck < 0 else options - 1
         for _ in range(options):
             tied = moves.delta(chosen, option) == best and moves.allowed(chosen, option)
             if tied and not taboo.forbids(moves, chosen, option, best):
