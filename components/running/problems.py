@@ -22,6 +22,7 @@ ENTRY_POINTS = "slsrace.components"
 _BUILT_IN = {
     "timetabling": "slsrace.components.timetabling",
     "colouring": "slsrace.components.colouring",
+    "t-colouring": "slsrace.components.t_colouring",
 }
 _problems: dict[str, Problem] = {}
 

@@ -48,7 +48,7 @@ class DynamicTenure(Tenure):
     """random(0..spread) + per_item x the number of items that can move (thesis 4.10 and 6.6.6)."""
 
     spread: Annotated[int, Range(1, 1000, log=True)] = 10
-    per_item: Annotated[float, Range(0.001, 30.0, log=True)] = 0.6
+    per_item: Annotated[float, Range(0.001, 50.0, log=True)] = 0.6
 
     def rule(self) -> TenureRule:
         return TenureRule(1.0, self.spread, self.per_item)

@@ -1,0 +1,88 @@
+"""Incomplete dynamic backtracking (thesis 5.6.6, after Prestwich, 2002)."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import numpy as np
+
+from slsrace.components.compiled.jit import Array, inline, kernel
+from slsrace.components.compiled.randomness import RandomStream
+from slsrace.components.framework.fields import Range
+from slsrace.components.framework.kinds import Solver
+from slsrace.components.framework.registry import component
+from slsrace.components.framework.run import Run
+from slsrace.components.t_colouring.attempts import FixedSets, Target
+from slsrace.components.t_colouring.domains import Domains, new_domains
+
+
+@component
+class DynamicBacktracking(Solver):
+    """FCNS: colour the variable with the fewest free colours, so that every other keeps one.
+
+    At a dead end it uncolours `noise` random variables. A variable first tries the colour that it last had,
+    but the first after a dead end tries that last.
+    """
+
+    works_on = FixedSets
+
+    noise: Annotated[int, Range(1, 50, log=True)] = 1
+
+    def solve(self, instance: Target, run: Run) -> FixedSets:
+        colours = instance.task.uncoloured()
+        domains = new_domains(instance.task.network, colours, instance.colours)
+        former = np.minimum(instance.previous, instance.colours - 1)
+        while (colours < 0).any() and not run.over:
+            began = run.seconds
+            steps = _extend(domains, former, self.noise, run.random, run.slice_steps(_extend))
+            run.count_slice(_extend, steps, run.seconds - began)
+        return instance.attempt(colours, run)
+
+
+@kernel
+def _extend(domains: Domains, former: Array, noise: int, random: RandomStream, steps: int) -> int:
+    colours, values, taken, stuck = domains.colours, domains.blocked.shape[1], 0, False
+    while taken < steps or stuck:
+        variable = _tightest(domains, random)
+        if variable < 0:
+            break
+        vertex = domains.network.owners[variable]
+        start = former[variable] + (1 + random.below(values - 1) if stuck else 0)
+        for turn in range(values):
+            if domains.blocked[vertex, (start + turn) % values] == 0:
+                colours[variable] = (start + turn) % values
+                domains.block(variable, 1)
+                if not _wipes_out(domains, variable):
+                    former[variable] = colours[variable]
+                    break
+                domains.block(variable, -1)
+                colours[variable] = -1
+        taken += 1
+        stuck = colours[variable] < 0 and taken < steps + len(colours)
+        for _ in range(noise if colours[variable] < 0 else 0):
+            undone = random.below(len(colours))
+            if colours[undone] >= 0:
+                domains.block(undone, -1)
+                colours[undone] = -1
+    return taken
+
+
+@inline
+def _tightest(domains: Domains, random: RandomStream) -> int:
+    chosen, fewest, ties = -1, domains.blocked.shape[1], 0
+    for variable, vertex in enumerate(domains.network.owners):
+        if domains.colours[variable] < 0 and domains.free[vertex] <= fewest:
+            ties, fewest = ties + 1 if domains.free[vertex] == fewest else 1, domains.free[vertex]
+            chosen = variable if random.below(ties) == 0 else chosen
+    return chosen
+
+
+@inline
+def _wipes_out(domains: Domains, variable: int) -> bool:
+    network, vertex = domains.network, domains.network.owners[variable]
+    for other in network.ends[network.starts[vertex] : network.starts[vertex + 1]]:
+        if domains.free[other] == 0:
+            for held in domains.colours[network.firsts[other] : network.firsts[other + 1]]:
+                if held < 0:
+                    return True
+    return False

@@ -1,0 +1,83 @@
+"""Starts and a crossover for attempts at a fixed number of colours (thesis 5.6.5 and 5.6.6)."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+
+from slsrace.components.colouring.choosing import new_chooser
+from slsrace.components.colouring.partitions import cross_partitions
+from slsrace.components.compiled.jit import Array
+from slsrace.components.framework.kinds import Construction, Crossover, StepwiseConstruction
+from slsrace.components.framework.registry import component
+from slsrace.components.framework.run import Run
+from slsrace.components.framework.solution import Snapshot
+from slsrace.components.t_colouring.attempts import FixedSets, Target
+from slsrace.components.t_colouring.constructions import degrees
+from slsrace.components.t_colouring.domains import colour_greedily
+
+
+@component(preferred=True)
+class DropColour(Construction):
+    """The best colouring so far, without its highest colour, or without any one and closed up."""
+
+    works_on = FixedSets
+
+    dropped: Literal["highest", "random"] = "highest"
+
+    def build(self, instance: Target, run: Run) -> FixedSets:
+        kept = instance.previous.copy()
+        if self.dropped == "random":
+            kept -= kept > run.rng.integers(instance.colours)
+        kept[kept >= instance.colours] = -1
+        return instance.attempt(kept, run)
+
+
+@component
+class ReverseGreedy(Construction):
+    """Colour the classes of the best colouring greedily from the top down, the highest at a random turn.
+
+    With restarts, this is the adaptive iterated greedy of thesis 5.6.6.
+    """
+
+    works_on = FixedSets
+
+    def build(self, instance: Target, run: Run) -> FixedSets:
+        turn = run.rng.integers(instance.colours) + 0.5
+        urgency = np.where(instance.previous < instance.colours, instance.previous, turn)
+        task, chooser = instance.task, new_chooser(instance.colours, run)
+        return instance.attempt(colour_greedily(task.network, task.uncoloured(), urgency, chooser, run), run)
+
+
+@component
+class BoundedDsatur(StepwiseConstruction):
+    """Generalised DSATUR that takes the colour of fewest conflicts where none is free (thesis 5.6.6)."""
+
+    works_on = FixedSets
+
+    def extend(
+        self,
+        instance: Target,
+        run: Run,
+        *,
+        kept: Array | None = None,
+        attraction: Array | None = None,
+        laxity: float = 0.0,
+    ) -> FixedSets:
+        network = instance.task.network
+        colours = instance.task.uncoloured() if kept is None else kept.astype(np.int32)
+        urgency = degrees(network, "adjusted")[network.owners] * (1 + run.rng.random(len(colours)))
+        chooser = new_chooser(instance.colours, run, laxity, attraction)
+        return instance.attempt(colour_greedily(network, colours, urgency, chooser, run, saturation=-1), run)
+
+
+@component(preferred=True)
+class Gpx(Crossover):
+    """The parents in turn pass on their largest class, which keeps its colour (thesis 5.6.6)."""
+
+    works_on = FixedSets
+
+    def cross(self, instance: Target, first: Snapshot, second: Snapshot, run: Run) -> FixedSets:
+        child = cross_partitions(first.variables, second.variables, instance.colours, run, rename=False)
+        return instance.attempt(child, run)

@@ -1,0 +1,62 @@
+"""The ways to a smaller span of thesis 5.6.5, each a frame for any metaheuristic."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from slsrace.components.colouring.outcome import narrow
+from slsrace.components.framework.fields import On
+from slsrace.components.framework.kinds import Search, Solver
+from slsrace.components.framework.registry import component
+from slsrace.components.framework.run import Run
+from slsrace.components.framework.solution import Solution
+from slsrace.components.searches.iterated import Effort
+from slsrace.components.t_colouring.attempts import FixedSets, Target
+from slsrace.components.t_colouring.solution import SetColouring
+from slsrace.components.t_colouring.variable import VariableSets
+
+
+@component(preferred=True)
+class FewerColours(Search):
+    """Take one colour away, have `solver` remove the conflicts, and repeat (thesis 5.6.5).
+
+    On the original graph each vertex always keeps its own separation, and on the split graph it need not. A
+    conflict costs 1, or if `graded` what it lacks of its separation. A try may take the share `effort` of the
+    budget, and one that fails is made again.
+    """
+
+    works_on = SetColouring
+
+    solver: Annotated[Solver, On(FixedSets)]
+    graph: Literal["original", "split"] = "original"
+    graded: bool = False
+    effort: Effort = 1.0
+
+    def improve(self, solution: Solution, run: Run) -> None:
+        assert isinstance(solution, SetColouring)
+        task = solution.instance
+        least = ((task.graph.demands - 1) * task.graph.own_separations).max() + 1
+
+        def target(colours: int) -> Target:
+            return Target(
+                task, colours, solution.variables, self.graph == "split" or colours < least, self.graded
+            )
+
+        narrow(solution, self.solver, target, self.effort, run)
+
+
+@component
+class VariableColours(Search):
+    """Have `search` lower the conflicts and the span together, on the split graph (thesis 5.6.5)."""
+
+    works_on = SetColouring
+
+    search: Annotated[Search, On(VariableSets)]
+
+    def improve(self, solution: Solution, run: Run) -> None:
+        assert isinstance(solution, SetColouring)
+        colours = solution.variables
+        sets = VariableSets(Target(solution.instance, int(colours.max()) + 1, colours, True, False), colours)
+        self.search.improve(sets, run)
+        if not solution.instance.conflicts(sets.variables):
+            solution.offer(sets.variables - sets.variables.min())
