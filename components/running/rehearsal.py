@@ -40,7 +40,7 @@ def rehearse(problem: Problem) -> None:
         solution = next((each for each in solutions if isinstance(each, place.solution)), None)
         if solution is not None:
             with blamed_on_blocks(type(block).__name__):
-                _exercise(block, instance, solution)
+                _exercise(block, solution)
 
 
 def _assemblies(place: Place, seen: set[Hashable]) -> Iterator[tuple[Block, Place]]:
@@ -63,8 +63,8 @@ def _assemblies(place: Place, seen: set[Hashable]) -> Iterator[tuple[Block, Plac
         seen.update(variants)
 
 
-def _exercise(block: Block, instance: Any, solution: Solution) -> None:
-    run, before = Run(steps=_STEPS, seed=0), solution.snapshot()
+def _exercise(block: Block, solution: Solution) -> None:
+    run, before, instance = Run(steps=_STEPS, seed=0), solution.snapshot(), solution.instance
     solution.lower_bound = -math.inf  # or a search would stop before it reached its kernel
     if isinstance(block, Neighbourhood) and not is_built_in(type(block)):
         check_neighbourhood(block, solution)

@@ -12,6 +12,7 @@ _OPEN_SLOTS = np.array([slot for slot in range(SLOTS) if slot % PERIODS < PERIOD
 
 # These match the ITC-2002 instances, in which a student attends about 17.7 events, a fifth of all pairs of
 # events share a student, and an event suits 2 to 3.5 rooms in 10.
+_STUDENTS_PER_ROOM = 25
 _DAILY_LOAD = 3.55
 _LOYALTY = 0.84
 _FEATURES_OFFERED = 0.55
@@ -22,9 +23,9 @@ _SPARE_SEATS = 0.1
 def generate(
     *,
     events: int = 400,
-    rooms: int = 10,
+    rooms: int | None = None,
     features: int = 8,
-    students: int = 250,
+    students: int | None = None,
     unavailable: float = 0.0,
     precedences: int = 0,
     seed: int | None = None,
@@ -32,8 +33,11 @@ def generate(
     """Return a random instance and a timetable for it that breaks no constraint, hard or soft.
 
     `unavailable` is the share of slots closed to each event, and `precedences` the number of ordered pairs
-    of events. With either, the instance is of the ITC-2007 kind.
+    of events. With either, the instance is of the ITC-2007 kind. By default there is a room for every 40
+    events and 25 students for each room, as in ITC-2002.
     """
+    rooms = max(1, -(-events // len(_OPEN_SLOTS))) if rooms is None else rooms
+    students = _STUDENTS_PER_ROOM * rooms if students is None else students
     _refuse_impossible(events, rooms, features, students, unavailable, precedences, seed)
     rng = np.random.default_rng(seed)
     cells = rng.permutation(len(_OPEN_SLOTS) * rooms)[:events]

@@ -21,7 +21,7 @@ def _homeless_events(instance: Instance) -> Iterator[str]:
         equipped = instance.room_features[:, needs].all(axis=1)
         if equipped.any():
             largest = instance.capacities[equipped].max()
-            why = f"it has {instance.sizes[event]} students, and the largest room equipped for it seats {largest}"
+            why = f"it has {instance.sizes[event]} students, and the largest equipped room seats {largest}"
         else:
             why = "none has all of the features " + ", ".join(map(str, np.flatnonzero(needs)))
         yield f"no room suits event {event}: {why}"

@@ -22,6 +22,10 @@ COMMANDS: list[str] = [
     "status",
     "export",
     # built-in problems
+    "solve",
+    "verify",
+    "generate",
+    "components",
     # spaces and analysis
     "space",
     "compare",

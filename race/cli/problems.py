@@ -1,0 +1,67 @@
+"""What the commands on a single instance share."""
+
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from slsrace.components import Assessment, Problem, Run
+
+ProblemOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The problem, if the file does not tell it.")
+]
+BlocksOption = Annotated[
+    list[Path] | None, typer.Option(metavar="FILE.py", help="A file that registers your blocks or problem.")
+]
+
+_VIOLATIONS_SHOWN = 20
+
+
+def load_blocks(files: Sequence[Path] | None) -> None:
+    from slsrace.race.targets.modules import load_module
+
+    for file in files or ():
+        load_module(file)
+
+
+def chosen_problem(instance: Path, name: str | None, blocks: Sequence[Path] | None) -> "Problem":
+    from slsrace.components.running.problems import find_problem, problem_of
+
+    load_blocks(blocks)
+    return problem_of(instance) if name is None else find_problem(name)
+
+
+def describe_verdict(assessment: "Assessment", *, every_violation: bool = False) -> str:
+    lines = [f"{'Feasible' if assessment.feasible else 'Not feasible'}. Cost: {assessment.cost:.12g}"]
+    lines += [f"  {name.replace('_', ' ')}: {count}" for name, count in assessment.counts.items() if count]
+    shown = assessment.violations if every_violation else assessment.violations[:_VIOLATIONS_SHOWN]
+    if shown:
+        lines += ["Violations:", *(f"  {violation}" for violation in shown)]
+    if hidden := len(assessment.violations) - len(shown):
+        lines.append(f"  and {hidden:,} more, which `race verify` lists")
+    return "\n".join(lines)
+
+
+@contextmanager
+def stopped_by_signals(run: "Run") -> Iterator[list[int]]:
+    """The first Ctrl-C or SIGTERM ends the run, and joins the list. A second Ctrl-C interrupts at once."""
+    received: list[int] = []
+
+    def stop(number: int, _: object) -> None:
+        if received and number == signal.SIGINT:
+            raise KeyboardInterrupt
+        received.append(number)
+        run.stop()
+
+    is_main = threading.current_thread() is threading.main_thread()
+    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM) if is_main}
+    try:
+        yield received
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,114 @@
+"""`race solve`: one algorithm of blocks on one instance."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from slsrace.race.cli.problems import BlocksOption, ProblemOption
+
+if TYPE_CHECKING:
+    from slsrace.components import Problem
+
+_DEFAULT_SECONDS = 10.0
+
+
+def solve(
+    instance: Annotated[Path, typer.Argument(help="An instance file. Its name tells the problem.")],
+    config: Annotated[
+        str | None,
+        typer.Option(metavar="FILE|PRESET", help="An exported winner, or a preset.  [default: tuned]"),
+    ] = None,
+    cutoff: Annotated[
+        str | None, typer.Option(metavar="DURATION", help="CPU time for the search.  [default: 10s]")
+    ] = None,
+    steps: Annotated[
+        int | None, typer.Option(min=1, help="Bound the work instead, which is repeatable.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="[default: a random one, which is shown]")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write the solution.")] = None,
+    problem: ProblemOption = None,
+    blocks: BlocksOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+) -> None:
+    """Solve one instance. Ctrl-C ends the search early, and keeps the best so far.
+
+    \b
+    Example:
+      race solve week.tim --cutoff 10s --out week.sln
+      race solve week.tim --config tuned.json --steps 50000000 --seed 1
+    """
+    import secrets
+
+    from slsrace.components import Run, assemble
+    from slsrace.components.running.solving import execute
+    from slsrace.race.cli.durations import duration_option
+    from slsrace.race.cli.errors import FAILED, INTERRUPTED
+    from slsrace.race.cli.problems import chosen_problem, describe_verdict, stopped_by_signals
+
+    seconds = duration_option("--cutoff", cutoff)
+    _refuse_unwritable(out, instance)
+    found = chosen_problem(instance, problem, blocks)
+    try:
+        solver = assemble(found, algorithm := _algorithm(config, found))
+    except ValueError as error:
+        named = config is not None and Path(config).is_file() and not str(error).startswith(config)
+        raise ValueError(f"{config}: {error}" if named else str(error)) from None
+    read = found.read(instance)
+    obstacles = found.obstacles(read)
+    prepared = found.prepare(read)
+    seed = secrets.randbelow(2**31) if seed is None else seed
+    if seconds is None and steps is None:
+        seconds = _DEFAULT_SECONDS
+    run = Run(cutoff=seconds, steps=steps, seed=seed, traced=found.solution)
+    with stopped_by_signals(run) as signals:
+        result = execute(found, prepared, solver, run)
+        if out is not None:
+            result.save(out)
+    assessment = result.assessment
+    if as_json:
+        facts = {"seconds": result.seconds, "steps": result.steps, "seed": seed, "obstacles": obstacles}
+        print(json.dumps({"feasible": result.feasible, "cost": result.cost, **facts, **assessment.counts}))
+    else:
+        print(describe_verdict(assessment))
+        name = algorithm if isinstance(algorithm, str) else config or "the default"
+        print(f"Found by {name} in {result.seconds:.2f} s and {result.steps:,} steps, with seed {seed}.")
+        print("Give --out to keep the solution." if out is None else f"Written to {out}.")
+    for obstacle in obstacles:
+        print(f"No solution can be feasible: {obstacle}", file=sys.stderr)
+    if signals or not result.feasible:
+        raise typer.Exit(INTERRUPTED if signals else FAILED)
+
+
+def _algorithm(config: str | None, problem: "Problem") -> Any:
+    from slsrace.components import design_space
+    from slsrace.race.configs import read_export
+
+    if config is None:
+        return "tuned" if "tuned" in problem.presets else problem.default or design_space(problem).default()
+    if config in problem.presets or not (Path(config).exists() or Path(config).suffix):
+        return config
+    if Path(config).is_dir():
+        raise ValueError(f"{config} is a folder. Save its winner first: race export {config} --format json")
+    export = read_export(config)
+    if export.problem not in (None, problem.name):
+        raise ValueError(f"{config} was tuned for {export.problem}, but the instance is of {problem.name}")
+    return export.config
+
+
+def _refuse_unwritable(out: Path | None, instance: Path) -> None:
+    """Checked first, so that a long search is not lost to a slip in the name."""
+    import os
+
+    if out is None:
+        return
+    if out.is_dir():
+        raise ValueError(f"--out {out} is a folder. Give the name of a file.")
+    if out.exists() and instance.exists() and out.samefile(instance):
+        raise ValueError(f"--out {out} is the instance itself. Give another name.")
+    if not out.parent.is_dir():
+        raise ValueError(f"--out {out}: there is no folder {out.parent}")
+    if not os.access(out if out.exists() else out.parent, os.W_OK):
+        raise ValueError(f"--out {out}: there is no permission to write it")

@@ -1,0 +1,36 @@
+"""`race verify`: the plain checker's verdict on a solution."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from slsrace.race.cli.problems import BlocksOption, ProblemOption
+
+
+def verify(
+    instance: Annotated[Path, typer.Argument(help="An instance file. Its name tells the problem.")],
+    solution: Annotated[Path, typer.Argument(help="A solution, from any solver.")],
+    problem: ProblemOption = None,
+    blocks: BlocksOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
+) -> None:
+    """Check a solution, and list what it violates. The exit code is 1 if it is not feasible.
+
+    \b
+    Example:
+      race verify week.tim week.sln
+    """
+    from slsrace.race.cli.errors import FAILED
+    from slsrace.race.cli.problems import chosen_problem, describe_verdict
+
+    found = chosen_problem(instance, problem, blocks)
+    verdict = found.verify(found.read(instance), solution)
+    if as_json:
+        details = {**verdict.counts, "violations": list(verdict.violations)}
+        print(json.dumps({"feasible": verdict.feasible, "cost": verdict.cost, **details}))
+    else:
+        print(describe_verdict(verdict, every_violation=True))
+    if not verdict.feasible:
+        raise typer.Exit(FAILED)
