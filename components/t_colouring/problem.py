@@ -41,7 +41,7 @@ class SetTColouring(Problem):
     def prepare(self, instance: Any) -> Task:
         return instance if isinstance(instance, Task) else Task(instance)
 
-    def with_colours(self, instance: Any, colours: int) -> Task:
+    def with_colours(self, instance: Any, colours: int | None) -> Task:
         return Task(instance, colours=colours)
 
     def representations(self, solution: SetColouring) -> list[Solution]:

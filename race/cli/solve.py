@@ -29,6 +29,10 @@ def solve(
     ] = None,
     seed: Annotated[int | None, typer.Option(min=0, help="[default: a random one, which is shown]")] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write the solution.")] = None,
+    colours: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="K", help="Graphs: use at most K colours, with the fewest conflicts."),
+    ] = None,
     problem: ProblemOption = None,
     blocks: BlocksOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
@@ -39,6 +43,7 @@ def solve(
     Example:
       race solve week.tim --cutoff 10s --out week.sln
       race solve week.tim --config tuned.json --steps 50000000 --seed 1
+      race solve graph.col --config tabu --colours 48
     """
     import secrets
 
@@ -57,6 +62,10 @@ def solve(
         named = config is not None and Path(config).is_file() and not str(error).startswith(config)
         raise ValueError(f"{config}: {error}" if named else str(error)) from None
     read = found.read(instance)
+    if hasattr(found, "with_colours"):
+        read = found.with_colours(read, colours)
+    elif colours is not None:
+        raise ValueError(f"--colours is for graphs, but the problem of {instance} is {found.name}")
     obstacles = found.obstacles(read)
     prepared = found.prepare(read)
     seed = secrets.randbelow(2**31) if seed is None else seed
