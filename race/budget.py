@@ -19,6 +19,10 @@ class Budget:
     time: float | None = None
     target_time: float | None = None
 
+    @property
+    def is_timed(self) -> bool:
+        return self.time is not None or self.target_time is not None
+
 
 class Account:
     """Keeps what has been spent. `charge` and `is_spent` may be called from any thread.

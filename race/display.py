@@ -1,7 +1,7 @@
 """A race's progress on standard error: nothing, plain lines, or a live panel on a terminal."""
 
-import math
 import os
+import statistics
 import sys
 import time
 from collections import Counter, defaultdict
@@ -44,7 +44,7 @@ class Progress:
 
     def mean_cost(self, candidate: int) -> float | None:
         costs = self._costs[candidate]
-        return math.fsum(cost / len(costs) for cost in costs) if costs else None
+        return statistics.mean(costs) if costs else None
 
     @property
     def leader(self) -> int | None:

@@ -30,7 +30,7 @@ class Gate:
         self.closed = False
 
     def hooks(self) -> Hooks:
-        return Hooks(self._record, self._may_start)
+        return Hooks(self._record, self._may_start, may_start_late=not self._account.budget.is_timed)
 
     def _record(self, job: Job, result: Result) -> None:
         self._store.record(job, result)
@@ -100,8 +100,7 @@ class Driver:
         if capacity > self._rules.parallelism:
             self._widen(capacity)
         self._admit_entries()
-        budget = self._account.budget
-        is_timed = budget.time is not None or budget.target_time is not None
+        is_timed = self._account.budget.is_timed
         while True:
             runs = self._account.affordable_runs(capacity)
             if self._engine.finished(runs):

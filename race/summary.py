@@ -107,7 +107,7 @@ def _others_tested(race: Snapshot) -> list[str]:
         tested = (one for one in race.evaluations if one.purpose == "test")
         results = (one.result for one in tested if one.config == standing.candidate.config)
         if costs := [result.cost for result in results if result.cost is not None]:
-            mean = figure(statistics.fmean(costs))
+            mean = figure(statistics.mean(costs))
             lines.append(f"Runner-up #{standing.candidate.number} has a mean test cost of {mean}.")
     return lines
 

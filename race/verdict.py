@@ -1,6 +1,7 @@
 """The winner against the default, on instances that the race never saw."""
 
 import math
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -137,7 +138,7 @@ def judge(
 
 def _mean(costs: Sequence[float | None]) -> float | None:
     known = [cost for cost in costs if cost is not None]
-    return math.fsum(cost / len(known) for cost in known) if known else None
+    return statistics.mean(known) if known else None
 
 
 def _favours_first(first: Floats, second: Floats, by_rank: bool) -> bool:

@@ -44,10 +44,10 @@ def cluster(folder, threads):
     common += ["--dashboard-address", "127.0.0.1:0"]
     worker = ["worker", "--nthreads", str(threads // WORKERS), "--no-nanny"]
     environment = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(folder)}
+    # Each has a session, and with it a share of the processor, of its own, as on a real cluster.
+    apart = {"env": environment, "stderr": subprocess.DEVNULL, "start_new_session": True}
     processes = [
-        subprocess.Popen(
-            [sys.executable, "-m", "dask", *words, *common], env=environment, stderr=subprocess.DEVNULL
-        )
+        subprocess.Popen([sys.executable, "-m", "dask", *words, *common], **apart)
         for words in [["scheduler", "--port", "0"], *[worker] * WORKERS]
     ]
     try:

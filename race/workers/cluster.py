@@ -10,8 +10,9 @@ import threading
 import time
 import uuid
 from collections import Counter, deque
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from slsrace.race.errors import RaceError
@@ -21,12 +22,14 @@ from slsrace.race.workers.pool import Hooks, Pool
 from slsrace.race.workers.workload import Workload
 
 _SECONDS_TO_CONNECT = 15
-_SECONDS_BETWEEN_COUNTS = 0.5
+_SECONDS_BETWEEN_COUNTS = 1.0
 # Smaller data travels with each run, which leaves Dask free to choose any idle worker.
 _LARGEST_INLINE = 256 * 2**10
 # Dask itself tries a run on several workers before it gives up once.
 _MOST_LOSSES = 5
 _MOST_HITCHES = 5
+# Results that are stored side by side share their commits.
+_FETCHERS = 32
 
 
 def connected(cluster: Any) -> Any:
@@ -57,7 +60,7 @@ def _without_traceback(record: logging.LogRecord) -> bool:
 
 
 class ClusterPool(Pool):
-    """Sends a run only when a thread is free for it, so that the race decides when each may start."""
+    """Holds runs back until threads are about to be free, so that the race decides when each may start."""
 
     def __init__(self, workload: Workload, hooks: Hooks, cluster: Any, most: int | None) -> None:
         super().__init__()
@@ -71,10 +74,14 @@ class ClusterPool(Pool):
         self._running: dict[Any, Job] = {}
         self._uploaded: dict[bytes, Any] = {}
         self._losses: Counter[tuple[str, int]] = Counter()
-        self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()  # futures, and None to wake the thread
+        # For the dispatching thread: futures that are done, jobs to redo, and None to wake it.
+        self._news: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._closing = threading.Event()
         self._hitches = 0  # failed exchanges with the scheduler, in a row
+        self._announced: dict[str, bytes] = {}  # pickled results, by their task's key
+        self._client.subscribe_topic(self._name, self._hear)
         self._count_threads()
+        self._fetchers = ThreadPoolExecutor(_FETCHERS, "slsrace result")
         self._thread = threading.Thread(target=self._dispatch, name="slsrace cluster", daemon=True)
         self._thread.start()
 
@@ -85,35 +92,44 @@ class ClusterPool(Pool):
     def submit(self, jobs: Sequence[Job]) -> None:
         self.outstanding += len(jobs)
         self._waiting += jobs
-        self._done.put(None)
+        self._news.put(None)
+
+    def _hear(self, event: tuple[float, tuple[str, bytes]]) -> None:
+        _, (key, pickled) = event
+        self._announced[key] = pickled
 
     def _count_threads(self) -> None:
         self._threads: int = sum(self._client.nthreads().values())
         self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
 
-    def _dispatch(self) -> None:
-        from distributed.client import ClosedClientError
-
+    @contextmanager
+    def _reporting_errors(self) -> Iterator[None]:
         try:
-            while not self._closing.is_set():
-                try:
-                    self._exchange()
-                except (OSError, ClosedClientError):
-                    if not self._has_reconnected():
-                        raise
+            yield
         except RaceError as error:
             self._finished.put(error)
         except Exception as error:
             advice = "Finished runs are kept, if the race has a folder: go on with `race resume`."
             self._finished.put(RaceError(f"the cluster failed: {type(error).__name__}: {error}. {advice}"))
 
+    def _dispatch(self) -> None:
+        from distributed.client import ClosedClientError
+
+        with self._reporting_errors():
+            while not self._closing.is_set():
+                try:
+                    self._exchange()
+                except (OSError, ClosedClientError):
+                    if not self._has_reconnected():
+                        raise
+
     def _exchange(self) -> None:
         if self._client.status != "running":
             raise ConnectionError("the scheduler is gone")
+        self._send_waiting()
         if time.monotonic() >= self._next_count:
             self._count_threads()
-        self._send_waiting()
-        self._receive()
+        self._read_news()
         self._hitches = 0
 
     def _has_reconnected(self) -> bool:
@@ -124,19 +140,24 @@ class ClusterPool(Pool):
         self._hitches += 1
         return bool(self._client.status == "running" and self._hitches <= _MOST_HITCHES)
 
+    def _room(self) -> int:
+        """With no worker, one run still waits at the scheduler: an adaptive cluster grows only on demand."""
+        # A few runs in Dask's own queues spare the threads a wait for us.
+        spare = self._threads // 2 if self._hooks.may_start_late else 0
+        return max(1, min(self._threads + spare, self._most or self._threads + spare)) - len(self._running)
+
     def _send_waiting(self) -> None:
-        # With no worker, one run still waits at the scheduler: an adaptive cluster grows only on demand.
-        while self._waiting and len(self._running) < max(1, self.capacity):
+        while self._waiting and self._room() > 0:
             job = self._waiting[0]  # it stays there if it cannot be sent
             if not self._hooks.may_start(job):
                 self._finished.put((self._waiting.popleft(), None))
                 continue
-            key = f"slsrace-{self._name[-32:]}{next(self._serial):08x}"
+            key = f"{self._name}{next(self._serial):08x}"
             briefing, instance = map(self._sendable, (self._briefing, self._workload.pickled_instance(job)))
             arguments = (self._name, key.encode(), briefing, pickle.dumps(job), instance)
             future = self._client.submit(remote.run_remotely, *arguments, key=key)
             self._running[future] = self._waiting.popleft()
-            future.add_done_callback(self._done.put)
+            future.add_done_callback(self._news.put)
 
     def _sendable(self, data: bytes) -> Any:
         """Large data becomes a task's result. Unlike scattered data, that survives its worker's death."""
@@ -146,18 +167,24 @@ class ClusterPool(Pool):
             self._uploaded[data] = self._client.submit(bytes, data, pure=False)
         return self._uploaded[data]
 
-    def _receive(self) -> None:
-        futures = []
+    def _read_news(self) -> None:
+        news = []
         with suppress(queue.Empty):
-            futures.append(self._done.get(timeout=_SECONDS_BETWEEN_COUNTS))
+            news.append(self._news.get(timeout=_SECONDS_BETWEEN_COUNTS))
             while True:
-                futures.append(self._done.get_nowait())
-        for future in filter(None, futures):
-            job = self._running.pop(future)
+                news.append(self._news.get_nowait())
+        for item in filter(None, news):
+            if isinstance(item, Job):
+                self._waiting.appendleft(item)
+            else:
+                self._fetchers.submit(self._fetch, item, self._running.pop(item))
+
+    def _fetch(self, future: Any, job: Job) -> None:
+        with self._reporting_errors():
             result = self._result(future, job)
             future.release()
             if result is None:
-                self._waiting.appendleft(job)
+                self._news.put(job)
             else:
                 result = self._workload.finish(job, result)
                 self._hooks.record(job, result)
@@ -166,13 +193,17 @@ class ClusterPool(Pool):
     def _result(self, future: Any, job: Job) -> Result | None:
         """None if the run was lost, which says nothing about its candidate."""
         from distributed import CancelledError, KilledWorker
-        from distributed.comm import CommClosedError
 
+        if pickled := self._announced.pop(future.key, None):
+            announced: Result = pickle.loads(pickled)
+            return announced
         if future.status in ("pending", "lost"):  # its worker died before we had fetched the result
             return None
         try:
             result: Result | None = future.result(timeout=_SECONDS_TO_CONNECT)
-        except (CancelledError, TimeoutError, ConnectionError, CommClosedError):
+        except (CancelledError, OSError):
+            if future.status == "error":
+                raise
             return None
         except KilledWorker:
             self._losses[job.purpose, job.number] += 1
@@ -183,12 +214,14 @@ class ClusterPool(Pool):
 
     def close(self) -> None:
         self._closing.set()
-        self._done.put(None)
+        self._news.put(None)
         self._thread.join(_SECONDS_TO_CONNECT)
         if self._client.status == "running":
             with suppress(Exception):  # workers end an absent race's processes by themselves
                 self._client.cancel(list(self._running))
+                self._client.unsubscribe_topic(self._name)
                 self._client.run(remote.dismiss, self._name, on_error="ignore", callback_timeout=5)
+        self._fetchers.shutdown()
         if self._owns_client:
             with suppress(Exception):
                 self._client.close(timeout=5)

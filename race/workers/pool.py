@@ -12,6 +12,8 @@ class Hooks(NamedTuple):
 
     record: Callable[[Job, Result], None]
     may_start: Callable[[Job], bool] = lambda job: True
+    # No clock is running, so a job that may start may also wait in a queue first.
+    may_start_late: bool = False
 
 
 # A job that was refused its start comes back without a result.

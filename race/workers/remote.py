@@ -74,6 +74,8 @@ def run_remotely(race: str, key: bytes, briefing: bytes, job: bytes, instance: b
             return None
         raise
     _CREW.give_back(race, worker)
+    # An event rides along with Dask's own messages. Fetching the task's value costs more than the task.
+    host.log_event(race, [key.decode(), pickle.dumps(result)])
     return result
 
 

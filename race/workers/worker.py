@@ -29,6 +29,7 @@ from slsrace.race.workers.child import serve
 serve(int(descriptor))
 """
 _TICK_SECONDS = 0.05
+_LONGEST_TICK_SECONDS = 0.25
 _SECONDS_BEFORE_REDOING = 1.0
 
 
@@ -161,7 +162,8 @@ class Worker:
             if now - started >= seconds:
                 raise _OverLimit(Result("timeout", None, seconds, f"still running after {seconds:g}s"))
             if now >= next_check:
-                next_check = now + _TICK_SECONDS
+                # Hundreds of threads may wait here, so they look less often as a run goes on.
+                next_check = now + (_TICK_SECONDS if memory else min(now - started, _LONGEST_TICK_SECONDS))
                 if self._abandoned():
                     raise Abandoned
                 if self._process.poll() is not None:  # a forked child keeps the connection open

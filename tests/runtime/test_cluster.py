@@ -106,7 +106,7 @@ def test_workers_join_die_and_leave_and_the_race_is_the_local_one(
     until(lambda: not alive())
 
 
-def test_a_client_serves_tune_and_a_run_that_crashes_or_hangs_spares_its_worker(cluster):
+def test_a_client_serves_tune_and_a_run_that_crashes_or_hangs_spares_its_worker(cluster, monkeypatch):
     def target(config, instance, seed):
         import os
         import time
@@ -117,6 +117,7 @@ def test_a_client_serves_tune_and_a_run_that_crashes_or_hangs_spares_its_worker(
         return config["x"] + len(instance)
 
     large = "x" * 300_000
+    monkeypatch.delattr(distributed.Future, "result")  # results come as events, with no trip to fetch them
     with distributed.Client(cluster.address(), set_as_default=False) as client:
         client.wait_for_workers(1, timeout=60)
         workers = client.nthreads()
