@@ -112,7 +112,11 @@ class Run:
     def record(self, solution: Solution, cost: float | None = None) -> None:
         """Note that `solution` has reached its cost, or has passed through `cost`."""
         trace, cost = self._ledger.trace, solution.cost if cost is None else cost
-        if (not trace or cost < trace[-1][1]) and isinstance(solution, self._traced):
+        if (
+            (not trace or cost < trace[-1][1])
+            and isinstance(solution, self._traced)
+            and not solution.provisional
+        ):
             trace.append((self.seconds, cost))
 
     def slice_steps(self, work: Hashable) -> int:

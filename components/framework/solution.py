@@ -28,6 +28,9 @@ class Solution(ABC):
     lower_bound: float = -np.inf
     """A search stops once the cost is this low."""
 
+    provisional: bool = False
+    """Whether its cost is a stand-in that shifts during a search. If so, `reprice` is called between slices."""
+
     def __init__(self, instance: Any, variables: ArrayLike, *, values: int) -> None:
         self.instance = instance
         self.variables: NDArray[np.int32] = np.array(variables, np.int32)
@@ -45,6 +48,9 @@ class Solution(ABC):
     def check(self) -> float:
         """The cost by the plainest means, which deltas are checked against. It must not read the tables."""
         return self.evaluate()
+
+    def reprice(self, passed: Snapshot) -> None:  # noqa: B027
+        """Shift a provisional cost, and update `cost`. `passed` is the best since the last call."""
 
     def blame(self) -> NDArray[np.float64]:
         """How much each variable adds to the cost. Guided local search and rebuilding aim at the worst."""

@@ -14,7 +14,8 @@ from slsrace.components.framework.errors import BlockError
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _LOCATION = re.compile(r'File "(.+)", line (\d+):\s+def (\w+)\(')
-_NOISE = ("Failed in ", "- Resolution failure", "Rejected as ", "Of which ", "Overload in ", "With argument")
+_METHOD = re.compile(r"Function\(<function (\w+\.\w+) at ")
+_END = re.compile(r'\n\s*(?:During:|File ")')
 _LIBRARIES = (Path(__file__).resolve().parents[1], Path(numba.__file__).resolve().parent)
 
 
@@ -27,12 +28,15 @@ def blamed_on_blocks(name: str = "a block") -> Iterator[None]:
 
 
 def _cause(text: str) -> str:
+    """numba nests its errors, a level for each call, and tells of the innermost one first."""
+    innermost = _END.split(text, 1)[0]
+    lines = [line.strip() for line in innermost.rpartition("Failed in ")[2].splitlines()[1:] if line.strip()]
+    lines = lines or [line.strip() for line in text.splitlines() if line.strip()]
+    reason = " ".join([lines[0], *(line for line in lines[1:2] if line.startswith(">>>"))])[:300]
+    if "NRT" in reason or "nrt_" in text:
+        reason += " Compiled moves cannot create arrays or lists: make them in bind()."
     for found in _LOCATION.finditer(text):
         if not any(Path(found[1]).resolve().is_relative_to(folder) for folder in _LIBRARIES):
-            lines = [line.strip() for line in text[: found.start()].splitlines()]
-            start = max((at for at, line in enumerate(lines) if line.startswith(_NOISE)), default=-1)
-            reason = next((line for line in lines[start + 1 :] if line), "")
-            return f", in {found[3]}() at {found[1]}:{found[2]}: {reason[:300]}"
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
-    reasons = [line for line in lines if not line.startswith(_NOISE)]
-    return f": {reasons[0][:300]}" if reasons else ""
+            return f", in {found[3]}() at {found[1]}:{found[2]}: {reason}"
+    methods = _METHOD.findall(innermost)
+    return f", in {methods[-1]}(): {reason}" if methods else f": {reason}"

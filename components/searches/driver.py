@@ -28,6 +28,7 @@ class Survey(NamedTuple):
 
     worsening: float  # the mean over moves that are worse, or 1 if none was found
     steps: float  # that it takes to try every move
+    solution: Solution
 
 
 class Driver:
@@ -87,6 +88,10 @@ class Driver:
         self._turns[part] += 1
         self._stuck = set() if steps else self._stuck | {part}
         self._note_cost()
+        if self.solution.provisional:  # costs from before the shift cannot be compared with those after it
+            self.solution.reprice(Snapshot(self.track.kept, self.best))
+            self.track.kept[:] = self.solution.variables
+            costs[CURRENT] = costs[KEPT] = self.solution.cost
         return steps
 
     def draw(self, count: int, *, apply: bool = False) -> tuple[NDArray[np.float64], float]:
@@ -106,7 +111,7 @@ class Driver:
     def survey(self) -> Survey:
         deltas, steps = self.draw(_SURVEYED_MOVES)
         worse = deltas[deltas > 0]
-        return Survey(float(worse.mean()) if len(worse) else 1.0, max(steps, 1.0))
+        return Survey(float(worse.mean()) if len(worse) else 1.0, max(steps, 1.0), self.solution)
 
     def _note_cost(self) -> None:
         self.solution.cost = float(self.track.costs[CURRENT])

@@ -8,12 +8,14 @@ from slsrace.components.timetabling.exchanges import Move, MoveOrSwap, Swap
 from slsrace.components.timetabling.hard_constraints import HardConstraintSolver
 from slsrace.components.timetabling.perturbations import RefillSlots
 from slsrace.components.timetabling.problem import Timetabling
+from slsrace.components.timetabling.relaxation import EventSize, Relaxed
 from slsrace.components.timetabling.schedule import Schedule
 from slsrace.components.timetabling.tables import Tables
 
 __all__ = [
     "Draft",
     "Ejection",
+    "EventSize",
     "Greedy",
     "HardConstraintSolver",
     "KempeChain",
@@ -22,6 +24,7 @@ __all__ = [
     "MoveOrSwapViolator",
     "MoveViolator",
     "RefillSlots",
+    "Relaxed",
     "Repair",
     "Saturation",
     "Schedule",

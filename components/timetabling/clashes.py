@@ -59,11 +59,14 @@ class Clashes(NamedTuple):
         """What `partners` needs to know of an event."""
         return lookup_table(self.admits, event)
 
-    def partners(self, event: int, slot: int, slots: Lanes, at: int) -> Lanes:
-        """The mask of the columns from `at` on that could trade slots with an event without a clash."""
+    def partners(self, event: int, slot: int, slots: Lanes, anyone: Lanes, at: int) -> Lanes:
+        """The mask of the columns from `at` on that could trade slots with an event without a clash.
+
+        Where `anyone` is set, the column's way to the event's slot is taken for granted.
+        """
         # Each may meet one conflict in the other's slot, and only if that conflict is the other.
         conflict = load(self.conflicts, event, at)
-        comes = equal(load(self.counts, slot, at), conflict)
+        comes = equal(load(self.counts, slot, at), conflict) | anyone
         admitted = lookup(slots, load(self.address, _BYTE, at) | conflict & splat(_ONE_CLASH))
         return comes & ~equal(admitted & load(self.address, _BIT, at), splat(0))
 

@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, inline, kernel
+from slsrace.components.compiled.jit import Array, compiled, inline, kernel, signed
 from slsrace.components.compiled.randomness import RandomStream
 from slsrace.components.framework.block import Block
 from slsrace.components.framework.fields import Range
@@ -17,7 +17,6 @@ from slsrace.components.timetabling.schedule import Schedule
 from slsrace.components.timetabling.tables import Tables
 from slsrace.instances.timetabling import SLOTS
 
-_WAITING, _ITERATION = range(2)
 _NOW, _LEAST = range(2)
 _NOBODY = -1
 
@@ -46,27 +45,26 @@ class Ejection(Repair):
     """Put an unplaced event where the events that it ejects weigh least, and go on with those.
 
     An event gains `growth` in weight each time that it is placed, so the awkward ones come to stay (Nagata
-    and Bräysy's guided ejection search, 2009). It may not return to a slot for up to `tenure` iterations.
+    and Bräysy's guided ejection search, 2009). It may not return to a slot for an iteration for each unplaced
+    event, and up to `tenure` more.
     """
 
-    growth: Annotated[float, Range(1e-4, 1.0, log=True)] = 0.1
-    tenure: Annotated[int, Range(1, 100, log=True)] = 10
+    growth: Annotated[float, Range(1e-3, 10.0, log=True)] = 1.0
+    tenure: Annotated[int, Range(1, 100, log=True)] = 2
 
     def complete(self, schedule: Schedule, run: Run) -> None:
         faculty, tables = schedule.instance, schedule.tables
-        waiting = np.flatnonzero((schedule.variables < 0) & faculty.placeable)
         state = _State(
             self.growth,
             self.tenure,
             faculty.available,
             np.ones(faculty.columns),
             np.zeros((faculty.events, SLOTS), np.int64),
-            np.resize(waiting, faculty.events),
-            np.array([len(waiting), 1], np.int64),
+            np.ones(1, np.int64),
             np.zeros(2),
             schedule.variables.copy(),
         )
-        while state.counts[_WAITING] and not run.over:
+        while not schedule.complete and not run.over:
             began = run.seconds
             steps = _eject(tables, state, run.random, run.slice_steps(_eject))
             run.count_slice(_eject, steps, run.seconds - began)
@@ -80,24 +78,21 @@ class _State(NamedTuple):
     available: Array
     weights: Array
     tabu_until: Array
-    waiting: Array  # the unplaced events come first
-    counts: Array
+    iteration: Array
     penalties: Array  # of the unplaced events _NOW and at their _LEAST, counted from the start
     best: Array
 
 
 @kernel
 def _eject(tables: Tables, state: _State, random: RandomStream, steps: int) -> int:
-    counts, taken = state.counts, 0
-    while counts[_WAITING] > 0 and taken < steps:
+    waiting, taken = tables.waiting, 0
+    while waiting.size() > 0 and taken < steps:
         taken += SLOTS
-        counts[_ITERATION] += 1
-        index = random.below(counts[_WAITING])
-        event = state.waiting[index]
+        state.iteration[0] += 1
+        event = waiting.event(random.below(waiting.size()))
         slot, evicted = _cheapest_slot(tables, state, random, event)
         if slot >= 0:
-            counts[_WAITING] -= 1
-            state.waiting[index] = state.waiting[counts[_WAITING]]
+            waiting.remove(event)
             _force(tables, state, random, event, slot, evicted)
             if state.penalties[_NOW] < state.penalties[_LEAST]:
                 state.penalties[_LEAST] = state.penalties[_NOW]
@@ -112,7 +107,7 @@ def _cheapest_slot(tables: Tables, state: _State, random: RandomStream, event: i
     occupants, conflicts = tables.seating.occupants, tables.clashes.conflicts
     least, ties, chosen, evicted = np.inf, 0, -1, _NOBODY
     for slot in range(SLOTS):
-        if not state.available[event, slot] or state.tabu_until[event, slot] > state.counts[_ITERATION]:
+        if not state.available[event, slot] or state.tabu_until[event, slot] > state.iteration[0]:
             continue
         weight = 0.0
         for room in range(occupants.shape[1] - 1):
@@ -141,7 +136,7 @@ def _out_of_order(tables: Tables, row: int, slot: int) -> bool:
 def _room_giver(tables: Tables, state: _State, event: int, slot: int) -> int:
     lightest = _NOBODY
     for room in range(tables.seating.occupants.shape[1]):
-        occupant = tables.seating.occupants[slot, room]
+        occupant = signed(tables.seating.occupants[slot, room])
         if tables.seating.fits_for(event, occupant):
             if occupant >= len(tables.slots) or tables.clashes.conflicts[event, occupant]:
                 return _NOBODY
@@ -155,13 +150,13 @@ def _force(tables: Tables, state: _State, random: RandomStream, event: int, slot
     """Only the slots and the rooms are kept up to date, since nothing else is read here."""
     seating = tables.seating
     for room in range(seating.occupants.shape[1] - 1):
-        occupant = seating.occupants[slot, room]
+        occupant = signed(seating.occupants[slot, room])
         if occupant == evicted or tables.clashes.conflicts[event, occupant]:
             _send_away(tables, state, random, occupant, room)
     for row in range(tables.order_starts[event], tables.order_starts[event + 1]):
         if _out_of_order(tables, row, slot):
-            other = tables.orders[row, 0]
-            left = tables.slots[other]
+            other = signed(tables.orders[row, 0])
+            left = signed(tables.slots[other])
             _send_away(tables, state, random, other, seating.room_of(other, left))
             seating.settle(left)
     seating.seat(event, slot)
@@ -173,10 +168,10 @@ def _force(tables: Tables, state: _State, random: RandomStream, event: int, slot
 
 @inline
 def _send_away(tables: Tables, state: _State, random: RandomStream, event: int, room: int) -> None:
-    counts, slot = state.counts, tables.slots[event]
+    slot = signed(tables.slots[event])
     tables.seating.vacate(slot, room)
     tables.slots[event] = -1
-    state.tabu_until[event, slot] = counts[_ITERATION] + counts[_WAITING] + 2 + random.below(state.tenure)
-    state.waiting[counts[_WAITING]] = event
-    counts[_WAITING] += 1
+    tables.waiting.add(event)
+    tenure = tables.waiting.size() + 1 + random.below(state.tenure)
+    state.tabu_until[event, slot] = state.iteration[0] + tenure
     state.penalties[_NOW] += tables.penalties[event]

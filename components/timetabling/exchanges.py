@@ -6,37 +6,45 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, inline
-from slsrace.components.compiled.lanes import WIDTH, byte_matrix, load, lowest_bit, signs
+from slsrace.components.compiled.jit import Array, inline, signed, unsigned
+from slsrace.components.compiled.lanes import WIDTH, byte_matrix, load, lowest_bit, signs, splat
 from slsrace.components.framework.kinds import Neighbourhood
 from slsrace.components.framework.registry import component
 from slsrace.components.timetabling.clashes import NOWHERE
 from slsrace.components.timetabling.schedule import Schedule
 from slsrace.components.timetabling.tables import Tables
+from slsrace.instances.timetabling import UNPLACED
 
 _PARTNERS, _MASKS = range(2)
 _MASK_BITS = (1 << WIDTH) - 1
+_EXTRA_TURNS = 3
 
 
 class Exchanges(NamedTuple):
-    """An item is an event. Its options are the columns with which it can trade slots, and only those."""
+    """An item is an event. Its options are the columns with which it can trade slots, and only those.
+
+    With `loose`, a placed event may also leave, as its last option, and an unplaced one may displace another.
+    The unplaced ones then have _EXTRA_TURNS more items each, since they carry the search from place to place.
+    """
 
     tables: Tables
     eligible: Array  # [0, column], as a mask
     rematch: bool
+    loose: bool
     found: Array  # [_PARTNERS or _MASKS, index]
     movers: Array
 
     def items(self) -> int:
-        return len(self.tables.slots)
+        return len(self.tables.slots) + self.loose * _EXTRA_TURNS * self.tables.waiting.size()
 
     def options(self, item: int) -> int:
         # Few columns pass, in no pattern, so both loops count instead of branching.
-        tables, found, masks = self.tables, self.found, 0
-        here, slots = _row_of(tables, item), tables.clashes.slots_of(item)
+        tables, found, event, masks = self.tables, self.found, _event(self, item), 0
+        here, slots = _row_of(tables, event), tables.clashes.slots_of(event)
+        anyone = splat(-1 if self.loose and here == NOWHERE else 0)
         for at in range(0, self.eligible.shape[1], WIDTH):
-            fitting = tables.clashes.partners(item, here, slots, at) & tables.seating.partners(item, at)
-            bits = signs(fitting & load(self.eligible, 0, at))
+            fitting = tables.clashes.partners(event, here, slots, anyone, at)
+            bits = signs(fitting & tables.seating.partners(event, at) & load(self.eligible, 0, at))
             found[_MASKS, masks] = at << WIDTH | bits
             masks += bits != 0
         count, index = 0, 0
@@ -46,46 +54,56 @@ class Exchanges(NamedTuple):
             found[_MASKS, index] = mask & mask - 1
             count += 1
             index += mask & mask - 1 & _MASK_BITS == 0
-        return count
+        found[_PARTNERS, count] = len(tables.slots) + NOWHERE
+        return count + (self.loose & (here != NOWHERE))
 
     def delta(self, item: int, option: int) -> float:
-        tables, partner = self.tables, self.found[_PARTNERS, option]
-        here, there, diary = _row_of(tables, item), _slot_of(tables, partner), tables.diary
-        change = diary.trade(diary.attends, item, min(partner, len(tables.slots)), here, there)
-        return float(change - (tables.penalties[item] if here == NOWHERE else 0.0))
+        tables, event, partner = self.tables, _event(self, item), self.found[_PARTNERS, option]
+        here, there, nobody = _row_of(tables, event), _row_of(tables, partner), len(tables.slots)
+        change = float(tables.diary.trade(tables.diary.attends, event, min(partner, nobody), here, there))
+        if here == NOWHERE:
+            change += (tables.penalties[partner] if partner < nobody else 0.0) - tables.penalties[event]
+        return change + (tables.penalties[event] if there == NOWHERE else 0.0)
 
     def allowed(self, item: int, option: int) -> bool:
-        tables, partner = self.tables, self.found[_PARTNERS, option]
-        here, there = _row_of(tables, item), _slot_of(tables, partner)
-        if not _may_take(self, item, there, partner):
+        tables, event, partner = self.tables, _event(self, item), self.found[_PARTNERS, option]
+        here, there = _row_of(tables, event), _row_of(tables, partner)
+        if there != NOWHERE and not _may_take(self, event, there, partner):
             return False
-        return partner >= len(tables.slots) or _may_take(self, partner, here, item)
+        return partner >= len(tables.slots) or here == NOWHERE or _may_take(self, partner, here, event)
 
     def apply(self, item: int, option: int) -> None:
-        tables, partner = self.tables, self.found[_PARTNERS, option]
-        self.movers[0, 0], self.movers[1, 0] = item, partner
-        here, there = _slot_of(tables, item), _slot_of(tables, partner)
+        tables, event, partner = self.tables, _event(self, item), self.found[_PARTNERS, option]
+        self.movers[0, 0], self.movers[1, 0] = event, partner
+        here, there = _slot_of(tables, event), _slot_of(tables, partner)
         tables.trade(self.movers, self.changes(item, option), here, there)
 
     def changes(self, item: int, option: int) -> int:
         return 2 if self.found[_PARTNERS, option] < len(self.tables.slots) else 1
 
     def change(self, item: int, option: int, index: int) -> tuple[int, int]:
-        partner = self.found[_PARTNERS, option]
-        mover, host = (item, partner) if index == 0 else (partner, item)
+        event, partner = _event(self, item), self.found[_PARTNERS, option]
+        mover, host = (event, partner) if index == 0 else (partner, event)
         return mover, _slot_of(self.tables, host)
 
 
 @inline
-def _row_of(tables: Tables, event: int) -> int:
-    return NOWHERE if tables.slots[event] < 0 else tables.slots[event]
+def _event(moves: Exchanges, item: int) -> int:
+    events = len(moves.tables.slots)
+    return item if item < events else moves.tables.waiting.event((item - events) // _EXTRA_TURNS)
+
+
+@inline
+def _row_of(tables: Tables, column: int) -> int:
+    events = len(tables.slots)
+    slot = signed(tables.slots[unsigned(min(column, events - 1))])
+    return column - events if column >= events else NOWHERE if slot < 0 else slot
 
 
 @inline
 def _slot_of(tables: Tables, column: int) -> int:
-    events = len(tables.slots)
-    slot = tables.slots[min(column, events - 1)]
-    return slot if column < events else column - events
+    row = _row_of(tables, column)
+    return UNPLACED if row == NOWHERE else row
 
 
 @inline
@@ -105,8 +123,8 @@ class _Exchange(Neighbourhood):
         events, columns = solution.instance.events, solution.instance.columns
         eligible = byte_matrix(1, columns)
         eligible[0, :events], eligible[0, events:columns] = -self.with_events, -self.with_phantoms
-        found, movers = np.zeros((2, columns), np.int64), np.zeros((2, 2), np.int64)
-        return Exchanges(solution.tables, eligible, self.rematch, found, movers)
+        found, movers = np.zeros((2, columns + 1), np.int64), np.zeros((2, 2), np.int64)
+        return Exchanges(solution.tables, eligible, self.rematch, solution.provisional, found, movers)
 
 
 @component

@@ -26,6 +26,7 @@ class Faculty:
         self.instance = instance
         self.events, self.rooms = instance.events, instance.rooms
         self.columns = self.events + SLOTS
+        self.mean_size = max(float(instance.sizes.mean()), 1.0)
         self.available = np.ones((self.events, SLOTS), bool)
         if instance.available is not None:
             self.available[:] = instance.available

@@ -12,6 +12,7 @@ from slsrace.components.timetabling.diary import new_diary, soft_cost
 from slsrace.components.timetabling.faculty import Faculty
 from slsrace.components.timetabling.seating import clear_seating, new_seating
 from slsrace.components.timetabling.tables import Tables
+from slsrace.components.timetabling.waiting import new_waiting, reset_waiting
 from slsrace.instances.timetabling import SLOTS, UNPLACED, Timetable, check, list_violations
 
 
@@ -25,15 +26,18 @@ class Schedule(Solution):
     lower_bound = 0.0
     instance: Faculty
 
-    def __init__(self, faculty: Faculty, slots: ArrayLike | None = None) -> None:
-        self._parts = (new_clashes(faculty), new_seating(faculty), new_diary(faculty))
+    def __init__(
+        self, faculty: Faculty, slots: ArrayLike | None = None, *, penalties: Array | None = None
+    ) -> None:
+        self.penalties = faculty.penalties if penalties is None else penalties
+        self._parts = (new_clashes(faculty), new_seating(faculty), new_diary(faculty), new_waiting(faculty))
         super().__init__(faculty, np.full(faculty.events, UNPLACED) if slots is None else slots, values=SLOTS)
 
     @property
     def tables(self) -> Tables:
         """For compiled moves."""
         faculty = self.instance
-        return Tables(self.variables, faculty.penalties, faculty.order_starts, faculty.orders, *self._parts)
+        return Tables(self.variables, self.penalties, faculty.order_starts, faculty.orders, *self._parts)
 
     @property
     def complete(self) -> bool:
@@ -44,6 +48,7 @@ class Schedule(Solution):
         tables, wanted = self.tables, np.where(self.instance.placeable, self.variables, np.int32(UNPLACED))
         clear_clashes(tables.clashes, self.instance)
         clear_seating(tables.seating, self.instance)
+        reset_waiting(tables.waiting, self.instance)
         tables.diary.busy[:] = 0
         self.variables[:] = UNPLACED
         _fill(tables, wanted)
@@ -78,7 +83,7 @@ class Schedule(Solution):
         return int(len(first) - staying - common[UNPLACED, UNPLACED])
 
     def _penalty(self) -> float:
-        return float(self.instance.penalties[self.variables < 0].sum())
+        return float(self.penalties[self.variables < 0].sum())
 
 
 @kernel

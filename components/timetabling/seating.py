@@ -63,6 +63,11 @@ class Seating(NamedTuple):
         self.occupants[slot, room] = self.occupants[slot, -1]
         self.vacant[slot, room // WIDTH] |= 1 << room % WIDTH
 
+    def stand_by(self, event: int) -> None:
+        """Note that an event has no slot, so that whoever takes its place needs no room."""
+        for plane in range(len(self.opens)):
+            self.opens[plane, event] = -1
+
     def settle(self, slot: int) -> None:
         """Bring `opens` up to date, after the occupants of a slot have changed."""
         # A room leads to each room that suits its occupant. It can be cleared if it leads, in any number of

@@ -8,6 +8,7 @@ from slsrace.components.compiled.jit import Array, compiled, signed
 from slsrace.components.timetabling.clashes import NOWHERE, Clashes
 from slsrace.components.timetabling.diary import Diary
 from slsrace.components.timetabling.seating import Seating
+from slsrace.components.timetabling.waiting import Waiting
 from slsrace.instances.timetabling import PERIODS, UNPLACED
 
 _MOST_CLASHES = 253  # with more, a byte's count could wrap around to 0 or 1
@@ -27,6 +28,7 @@ class Tables(NamedTuple):
     clashes: Clashes
     seating: Seating
     diary: Diary
+    waiting: Waiting
 
     def can_move(self, event: int, slot: int) -> bool:
         """Whether an event can go to another slot, if the rooms there are matched anew."""
@@ -65,6 +67,7 @@ class Tables(NamedTuple):
         self.seating.vacate(slot, self.seating.room_of(event, slot))
         self.clashes.leave(event, slot)
         self.diary.toggle(event, slot)
+        self.waiting.add(event)
         self.slots[event] = UNPLACED
 
     def put(self, event: int, slot: int) -> bool:
@@ -78,10 +81,11 @@ class Tables(NamedTuple):
         """Place an event that has been given its room."""
         self.clashes.enter(event, slot)
         self.diary.toggle(event, slot)
+        self.waiting.remove(event)
         self.slots[event] = slot
 
     def settle(self, first: int, second: int) -> None:
-        """Bring the tables of two slots up to date. The first may be -1, for none."""
+        """Bring the tables of two slots up to date. Either may be -1, for none."""
         for slot in (signed(first), signed(second)):
             if slot >= 0:
                 self.clashes.settle(slot)
@@ -90,12 +94,18 @@ class Tables(NamedTuple):
                     self.diary.settle(slot // PERIODS)
 
     def trade(self, events: Array, count: int, here: int, there: int) -> None:
-        """Send each of events[:count] to whichever of two slots it is not in. Column 1 is scratch."""
+        """Send each of events[:count] to whichever of two slots it is not in. Either may be -1.
+
+        Column 1 of `events` is scratch.
+        """
         for index in range(count):
             event = events[index, 0]
             events[index, 1] = there if self.slots[event] == here else here
             if self.slots[event] >= 0:
                 self.lift(event)
         for index in range(count):
-            self.put(events[index, 0], events[index, 1])
+            if events[index, 1] >= 0:
+                self.put(events[index, 0], events[index, 1])
+            else:
+                self.seating.stand_by(events[index, 0])
         self.settle(here, there)

@@ -1,0 +1,88 @@
+"""Searching among timetables that leave events out."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import numpy as np
+
+from slsrace.components.compiled.jit import Array
+from slsrace.components.framework.fields import Range
+from slsrace.components.framework.kinds import Search
+from slsrace.components.framework.registry import component
+from slsrace.components.framework.run import Run
+from slsrace.components.framework.solution import Snapshot
+from slsrace.components.searches.driver import Survey
+from slsrace.components.searches.temperatures import Temperature
+from slsrace.components.timetabling.schedule import Schedule
+
+# Of the mean event's size, for each slice that an overdue event stays out. It soon makes another give way.
+_SURCHARGE = 0.05
+
+
+@component
+class Relaxed(Search):
+    """Let `search` leave events unplaced for a while, which frees a timetable too tight to move.
+
+    An unplaced event costs `price` for each student, with its size drawn towards the mean by `evenness`. The
+    price grows by the factor `rise` over the budget. After the share `grace` of it, whichever events are
+    out grow dearer until all are back. The result is the best timetable by the true cost.
+    """
+
+    works_on = Schedule
+    nests = True
+
+    search: Search
+    price: Annotated[float, Range(0.02, 3.0, log=True)] = 0.25
+    rise: Annotated[float, Range(1.0, 100.0, log=True)] = 6.0
+    evenness: Annotated[float, Range(0.0, 1.0)] = 0.25
+    grace: Annotated[float, Range(0.3, 0.95)] = 0.7
+
+    def improve(self, solution: Schedule, run: Run) -> None:
+        loose = _LooseSchedule(solution, self, run.rest())
+        self.search.improve(loose, run)
+        loose.reprice(loose.snapshot())
+        solution.restore(loose.best)
+
+
+class _LooseSchedule(Schedule):
+    provisional = True
+
+    def __init__(self, strict: Schedule, terms: Relaxed, run: Run) -> None:
+        faculty = strict.instance
+        self.best = strict.snapshot()
+        self._strict, self._terms, self._run = strict, terms, run
+        self._sizes = (1 - terms.evenness) * faculty.instance.sizes + terms.evenness * faculty.mean_size
+        self._sizes = np.maximum(self._sizes, 1.0)
+        self._surcharges = np.zeros(faculty.events)
+        super().__init__(faculty, strict.variables, penalties=self._prices())
+
+    def reprice(self, passed: Snapshot) -> None:
+        missing = passed.variables < 0
+        cost = round(passed.cost - self.penalties[missing].sum()) + self._strict.penalties[missing].sum()
+        if cost < self.best.cost:
+            self.best = Snapshot(passed.variables.copy(), float(cost), self.values)
+            self._run.record(self._strict, self.best.cost)
+        out = self.variables < 0
+        soft = round(self.cost - self.penalties[out].sum())
+        if self._run.progress > self._terms.grace:
+            self._surcharges[out] += _SURCHARGE * self.instance.mean_size
+        self.penalties[:] = self._prices()
+        self.cost = float(soft + self.penalties[out].sum())
+
+    def _prices(self) -> Array:
+        level = self._terms.price * self._terms.rise**self._run.progress
+        # In sixteenths, so that sums of prices are exact and a cost of zero is recognised.
+        return np.asarray(np.ceil(16 * (level * self._sizes + self._surcharges)) / 16)
+
+
+@component
+class EventSize(Temperature):
+    """`factor` times the mean number of students in an event, which is the scale of a move's cost."""
+
+    works_on = Schedule
+
+    factor: Annotated[float, Range(0.005, 2.0, log=True)] = 0.2
+
+    def degrees(self, survey: Survey) -> float:
+        return float(self.factor * survey.solution.instance.mean_size)
