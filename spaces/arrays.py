@@ -58,10 +58,22 @@ class Arrays:
         """
         columns: Matrix = np.nan_to_num(np.array(units.T, dtype=float, order="C"), nan=0.5).clip(0.0, 1.0)
         for node in self._nodes:
-            codes = _codes_at(node, columns[node.position], columns)
-            columns[node.position] = (
-                codes if node.condition is None else np.where(node.active(columns), codes, np.nan)
-            )
+            _settle(node, columns[node.position], columns)
+        return columns.T
+
+    def family(self, position: int) -> list[int]:
+        """A column, and those whose conditions or bounds depend on it, however indirectly."""
+        found = {position}
+        for node in self._nodes[position:]:
+            if not found.isdisjoint(node.parents):
+                found.add(node.position)
+        return sorted(found)
+
+    def redrawn(self, codes: Matrix, family: Sequence[int], units: Matrix) -> Matrix:
+        """These codes, with a family's columns taken from `units`, which has only those."""
+        columns = np.array(codes.T, order="C")
+        for position, column in zip(family, units.T, strict=True):
+            _settle(self._nodes[position], column, columns)
         return columns.T
 
     def to_units(self, codes: Matrix) -> Matrix:
@@ -157,6 +169,13 @@ class Arrays:
                 found.add(position)
                 waiting.extend(self._nodes[position].parents)
         return found
+
+
+def _settle(node: Node, units: Any, columns: Matrix) -> None:
+    codes = _codes_at(node, units, columns)
+    columns[node.position] = (
+        codes if node.condition is None else np.where(node.active(columns), codes, np.nan)
+    )
 
 
 def _codes_at(node: Node, units: Any, columns: Matrix) -> Any:

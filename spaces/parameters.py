@@ -23,6 +23,7 @@ from slsrace.spaces.values import Value, as_number, display_value, plain
 
 # Codes are floats, which hold whole numbers exactly up to here.
 LARGEST_INTEGER = 2**53
+VALUE_LIMIT = 20_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -253,6 +254,8 @@ class Choice(Parameter):
         self._set("values", tuple(plain(value) for value in self.values))
         if not self.values:
             self._refuse("it needs at least one value")
+        if len(self.values) > VALUE_LIMIT:
+            self._refuse(f"it has {len(self.values):,} values, and the limit is {VALUE_LIMIT:,}")
         seen: set[Value] = set()
         for value in self.values:
             if not isinstance(value, str | bool) and as_number(value) is None:

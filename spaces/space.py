@@ -15,9 +15,9 @@ from slsrace.spaces.errors import SpaceError, excerpt, suggestion
 from slsrace.spaces.expressions import names_in, parse
 from slsrace.spaces.narrowing import narrowed
 from slsrace.spaces.parameters import KINDS, Numeric, Parameter
-from slsrace.spaces.structure import Rule, compile_space
+from slsrace.spaces.structure import Rule, check_counts, compile_space
 from slsrace.spaces.tree import config_tree, space_tree
-from slsrace.spaces.values import Config, format_value
+from slsrace.spaces.values import Config
 
 FORMAT = 1
 
@@ -195,15 +195,6 @@ class Space:
         """The space, or one configuration of it, as text with each parameter below the one it depends on."""
         return space_tree(self) if config is None else config_tree(self, config)
 
-    def arguments(self, config: Config) -> list[str]:
-        """A program's arguments: `--name value`, or each label and value as irace joins them."""
-        words = []
-        for parameter in self.declared:
-            if parameter.name in config:
-                text, label = format_value(config[parameter.name]), parameter.label
-                words += [f"--{parameter.name}", text] if label is None else (label + text).split()
-        return words
-
     def to_json(self) -> dict[str, Any]:
         """The space as plain data, which `from_json` reads in this and every later version."""
         parameters = [{"name": p.name, "type": p.kind, **p.options()} for p in self.declared]
@@ -214,6 +205,7 @@ class Space:
         try:
             if data.get("format", FORMAT) > FORMAT:
                 raise SpaceError(f"the space has format {data['format']}, which needs a newer slsrace")
+            check_counts(len(data["parameters"]), 0)
             parameters = [
                 KINDS[entry["type"]](**{key: value for key, value in entry.items() if key != "type"})
                 for entry in data["parameters"]

@@ -16,6 +16,9 @@ from slsrace.spaces.evaluation import TRUE, Compiler, Function
 from slsrace.spaces.expressions import Constant, Expression, Name, join, names_in, operation, parse
 from slsrace.spaces.parameters import LARGEST_INTEGER, Integer, Numeric, Parameter
 
+COUNT_LIMIT = 20_000  # of parameters, and of forbidden rules
+CHAIN_LIMIT = 100
+
 
 @dataclass(frozen=True)
 class Node:
@@ -57,7 +60,14 @@ class Rule:
     broken: Callable[[Any], Any]
 
 
+def check_counts(parameters: int, rules: int) -> None:
+    for count, noun in ((parameters, "parameters"), (rules, "forbidden rules")):
+        if count > COUNT_LIMIT:
+            raise SpaceError(f"there are {count:,} {noun}, and the limit is {COUNT_LIMIT:,}")
+
+
 def compile_space(parameters: Sequence[Parameter], forbidden: Sequence[str]) -> tuple[list[Node], list[Rule]]:
+    check_counts(len(parameters), len(forbidden))
     ordered = _parents_first(parameters)
     compiler = Compiler(ordered)
     positions = {parameter.name: position for position, parameter in enumerate(ordered)}
@@ -132,10 +142,16 @@ def _parents_first(parameters: Sequence[Parameter]) -> list[Parameter]:
         raise SpaceError(message, parameter=cycle[0]) from None
     ready: list[int] = []
     ordered = []
+    depths: dict[str, int] = {}
     while sorter.is_active():
         for place in sorter.get_ready():
             heapq.heappush(ready, place)
         ordered.append(parameters[ready[0]])
+        name = ordered[-1].name
+        depths[name] = 1 + max((depths.get(parent, 0) for parent in parents_of(ordered[-1])), default=0)
+        if depths[name] > CHAIN_LIMIT:
+            message = f"{name!r} ends a chain of conditions longer than the limit of {CHAIN_LIMIT} parameters"
+            raise SpaceError(message, parameter=name)
         sorter.done(heapq.heappop(ready))
     return ordered
 

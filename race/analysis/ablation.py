@@ -6,7 +6,7 @@ import itertools
 import json
 import os
 import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -68,6 +68,9 @@ class Step:
         )
         return ", ".join(said) or "(default)"
 
+    def percent(self) -> str:
+        return "-" if self.share is None else f"{round(100 * self.share)}%"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Ablation:
@@ -104,7 +107,7 @@ class Ablation:
             f"configuration is not significantly worse than the winner ({where})."
         )
 
-    def table(self) -> tuple[list[str], list[list[str]]]:
+    def _table(self) -> tuple[list[str], list[list[str]]]:
         geometric = self.steps[-1].geometric_mean is not None
         means = ["mean cost", *["geometric mean"] * geometric]
         header = ["step", "change", *means, "share of gain", "p (step)", "p (winner)"]
@@ -114,7 +117,7 @@ class Ablation:
                 step.change(),
                 number(step.mean_cost, 5) + f" ({step.failures} failed)" * bool(step.failures),
                 *[number(step.geometric_mean, 5)] * geometric,
-                "-" if step.share is None else f"{round(100 * step.share)}%",
+                step.percent(),
                 number(step.p_step, 2),
                 number(step.p_winner, 2),
             ]
@@ -127,7 +130,7 @@ class Ablation:
             return self.conclusion()
         simplest = self.steps[self.simplest].config
         settings = "".join(f"\n  {printable(f'{name} = {display_value(v)}')}" for name, v in simplest.items())
-        table = text_table(*self.table(), names=2)
+        table = text_table(*self._table(), names=2)
         return f"{table}\n\n{self.conclusion()}\n* The simplest configuration:{settings}"
 
 
@@ -138,15 +141,16 @@ def ablate(
     seed: int = 0,
     jobs: int | None = None,
     cluster: Any = None,
-    progress: Callable[[str], None] | None = None,
+    progress: bool | None = None,
 ) -> Ablation:
     """Walk from a race's default to its winner with new runs of its target, and save the result there.
 
     The order of the changes is chosen on the training instances. The path is then measured with other seeds,
-    on the test instances if there are any. `runs` bounds the runs of both parts together.
+    on the test instances if there are any. `runs` bounds the runs of both parts together. `progress` shows
+    by default on a terminal and in a notebook.
     """
-    with experiment(folder, jobs, cluster) as evaluator:
-        found = _Walk(evaluator, seed, progress or (lambda line: None)).result(runs)
+    with experiment(folder, jobs, cluster, progress) as evaluator:
+        found = _Walk(evaluator, seed).result(runs)
         partial = Path(folder, f"{FILE_NAME}.partial")
         partial.write_text(json.dumps(found.to_json(), indent=2) + "\n", encoding="utf-8")
         partial.replace(Path(folder, FILE_NAME))
@@ -168,8 +172,8 @@ def stored_ablation(race: Snapshot) -> Ablation | None:
 
 
 class _Walk:
-    def __init__(self, evaluator: Evaluator, seed: int, progress: Callable[[str], None]) -> None:
-        self._evaluator, self._seed, self._progress = evaluator, seed, progress
+    def __init__(self, evaluator: Evaluator, seed: int) -> None:
+        self._evaluator, self._seed, self._progress = evaluator, seed, evaluator.display.say
         self._race = race = evaluator.snapshot
         leader = race.winner()
         if leader is None:

@@ -212,7 +212,7 @@ def _cautions(
     if finding.protected and not strict and count > 3 and finding.p_value < level:
         cautions.append(
             "Conover's intervals are not adjusted for the number of pairs, so a close pair may differ by "
-            "chance. --strict adjusts them."
+            "chance. `race compare --strict` adjusts them."
         )
     if finding.test == "Friedman's test" and count == 2 and finding.p_value < level:
         exact = pair_tests.sign_p(*design.samples)

@@ -21,6 +21,7 @@ Missing = Literal["refuse", "drop", "worst", "average"]
 Kind = Literal["one instance", "one run per instance", "several runs per instance"]
 
 CANDIDATE_LIMIT = 200
+_GAP_LIMIT = 1_000_000
 _REMEDIES = (
     "--missing drop leaves those instances out, --missing worst ranks missing runs last, and --missing "
     "average compares each instance's mean of the runs that are there."
@@ -65,6 +66,11 @@ def arrange(results: Results, *, only: Sequence[str] | None, maximise: bool, mis
     single = len(cells) == 1
     counts = Counter(len(cell) for row in cells.values() for cell in row.values())
     runs = max(counts, key=lambda count: (counts[count], count)) if missing != "worst" else max(counts)
+    if not single and (lacking := len(cells) * len(candidates) * runs - len(entries)) > _GAP_LIMIT:
+        raise ValueError(
+            f"{results.source}: the table lacks {lacking:,} runs of {len(candidates)} candidates on "
+            f"{len(cells):,} instances, and the limit is {_GAP_LIMIT:,}. Choose fewer candidates with --only."
+        )
     gaps = {name: _gaps(name, row, candidates, None if single else runs) for name, row in cells.items()}
     if named := [gap for found in gaps.values() for gap in found]:
         if missing == "refuse":

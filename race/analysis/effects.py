@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from slsrace.race.analysis.races import Runs
+from slsrace.race.analysis.scales import indicators
 from slsrace.race.analysis.surrogate import Surrogate
 from slsrace.race.statistics.finding import Floats
 from slsrace.race.store.snapshot import read_race
@@ -21,7 +22,10 @@ _CANDIDATES_PER_PARAMETER = 2
 # In races on pure noise, the tallest curve rises by up to five standard errors.
 _CLEAR_RISE = 6
 _POINTS = 25
-_BACKGROUND = 400
+_BACKGROUND = 200
+_SAMPLE = 2000
+# A parameter is modelled if it is active in this share of the candidates, or in so many.
+_RARE, _ENOUGH_CANDIDATES = 0.02, 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,12 +34,14 @@ class Effect:
 
     Attributes:
         share: Its part of the variance that all the curves give over the whole space.
+        raced_share: The same, if each parameter is active as often as it was among the race's candidates.
         values: The settings along the curve. If its bounds depend on others, these run from 0 to 1.
         losses: At each value, how much worse than at the best value. `errors` are their standard errors.
     """
 
     name: str
     share: float
+    raced_share: float
     values: list[Any]
     losses: list[float]
     errors: list[float]
@@ -43,7 +49,7 @@ class Effect:
 
 @dataclass(frozen=True, kw_only=True)
 class Importance:
-    """Effects, the most important first.
+    """Effects, the most important first. Parameters that never varied, or were seldom active, have none.
 
     Attributes:
         explained: How much of the difference between runs on one block the model predicts, from 0 to 1.
@@ -82,48 +88,56 @@ def importance_in(runs: Runs) -> Importance | None:
         return None
     if len(configs) < _CANDIDATES_PER_PARAMETER * np.mean([len(config) for config in configs]):
         return None
-    units = space.arrays.to_units(space.arrays.encode(configs))
-    model = Surrogate(space, units[rows], runs.scaled.losses, rows, runs.blocks)
-    background = np.random.default_rng(0).random((_BACKGROUND, len(space)))
-    activity = np.mean(~np.isnan(space.arrays.from_units(background)), axis=0)
-    curves = [_curve(space, model, place, background) for place in range(len(space))]
-    variances = activity * [losses.var() for _, losses, _ in curves]
+    codes = space.arrays.encode(configs)
+    activity = np.mean(~np.isnan(codes), axis=0)
+    varied = np.fmin.reduce(codes) < np.fmax.reduce(codes)
+    kept = np.flatnonzero(varied & (activity >= min(_RARE, _ENOUGH_CANDIDATES / len(configs)))).tolist()
+    if not kept:
+        return None
+    parameters = [space.parameters[place] for place in kept]
+    units = space.arrays.to_units(codes)[:, kept]
+    model = Surrogate(parameters, units[rows], runs.scaled.losses, rows, runs.blocks)
+    curves = [_curve(space, model, kept, place, codes) for place in kept]
+    variances = np.array([losses.var() for _, losses, _ in curves])
+    anywhere = space.arrays.from_units(np.random.default_rng(0).random((_SAMPLE, len(space))))
+    weighted = variances * np.array([np.mean(~np.isnan(anywhere), axis=0), activity])[:, kept]
+    shares = weighted / np.maximum(weighted.sum(axis=1, keepdims=True), 1e-300)
     effects = [
         Effect(
             name=parameter.name,
-            share=float(variance / (variances.sum() or 1.0)),
+            share=float(share),
+            raced_share=float(raced_share),
             values=values,
             losses=(losses - losses.min()).tolist(),
             errors=errors.tolist(),
         )
-        for parameter, variance, (values, losses, errors) in zip(space, variances, curves, strict=True)
+        for parameter, (share, raced_share), (values, losses, errors) in zip(
+            parameters, shares.T, curves, strict=True
+        )
     ]
     effects.sort(key=lambda effect: -effect.share)
     return Importance(effects=effects, explained=float(model.explained), relative=runs.scaled.relative)
 
 
 def _curve(
-    space: Space, model: Surrogate, place: int, background: Floats
+    space: Space, model: Surrogate, kept: list[int], place: int, codes: Floats
 ) -> tuple[list[Any], Floats, Floats]:
-    parameter = space.parameters[place]
-    values, grid = _grid(parameter)
-    if any(parameter.name in space.parents(other.name) for other in space):
-        # Its value decides which other parameters count, so their mean is part of its effect.
-        active = ~np.isnan(space.arrays.from_units(background)[:, place])
-        sample = background[active] if active.any() else background
-        units = np.tile(sample, (len(grid), 1))
-        units[:, place] = np.repeat(grid, len(sample))
-        features = model.features(space.arrays.to_units(space.arrays.from_units(units)))
-        rows = np.array(
-            [
-                features[start : start + len(sample)].mean(axis=0)
-                for start in range(0, len(units), len(sample))
-            ]
-        )
-    else:
-        units = np.full((len(grid), len(space)), np.nan)
-        units[:, place] = grid
+    values, grid = _grid(space.parameters[place])
+    family = space.arrays.family(place)
+    if len(family) == 1:
+        units = np.full((len(grid), len(kept)), np.nan)
+        units[:, kept.index(place)] = grid
         rows = model.features(units).toarray()
+    else:
+        # Its value decides which other parameters count, so their mean is part of its effect.
+        rng = np.random.default_rng(0)
+        sample = codes[rng.choice(np.flatnonzero(~np.isnan(codes[:, place])), _BACKGROUND)]
+        drawn = np.tile(rng.random((_BACKGROUND, len(family))), (len(grid), 1))
+        drawn[:, 0] = np.repeat(grid, _BACKGROUND)
+        varied = space.arrays.redrawn(np.tile(sample, (len(grid), 1)), family, drawn)
+        units = np.where(np.isin(kept, family), space.arrays.to_units(varied)[:, kept], np.nan)
+        groups = indicators(np.repeat(np.arange(len(grid)), _BACKGROUND))
+        rows = (groups.T @ model.features(units)).toarray() / _BACKGROUND
     return values, *model.predict(rows - rows.mean(axis=0))
 
 

@@ -20,13 +20,17 @@ _LARGEST_SEED = 2**31 - 1
 
 
 @contextmanager
-def experiment(folder: str | os.PathLike[str], jobs: int | None, cluster: Any) -> Iterator[Evaluator]:
+def experiment(
+    folder: str | os.PathLike[str], jobs: int | None, cluster: Any, progress: bool | None
+) -> Iterator[Evaluator]:
     from slsrace.race.cli.builtins import CATALOGUE
+    from slsrace.race.display import is_interactive
     from slsrace.race.options import checked
     from slsrace.race.reopening import reopened
 
     checked({"jobs": jobs})
-    with reopened(folder, CATALOGUE, jobs=jobs, cluster=cluster) as evaluator:
+    quiet = not (is_interactive() if progress is None else progress)
+    with reopened(folder, CATALOGUE, jobs=jobs, cluster=cluster, quiet=quiet) as evaluator:
         yield evaluator
 
 

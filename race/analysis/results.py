@@ -148,8 +148,9 @@ def _wide(
         raise _header_fault(sheet, "no column holds costs")
     if all(title and "." in title and is_number(title) for title in (titles[c] for c in others)):
         raise _header_fault(sheet, "the first row holds numbers, where a header with names was expected")
-    for place, column in enumerate(others):
-        if not titles[column] or titles[column] in (titles[before] for before in others[:place]):
+    firsts: dict[str, int] = {}
+    for column in others:
+        if not titles[column] or firsts.setdefault(titles[column], column) != column:
             raise _header_fault(sheet, f"column {column + 1} needs a name of its own")
     _refuse_repeats(sheet, [label], runs)
     labels = [""] * len(sheet.rows) if label is None else sheet.names(label)

@@ -19,6 +19,7 @@ from slsrace.spaces.text import read_text
 
 SIZE_LIMIT = 64 * 2**20
 CELL_LIMIT = 5_000_000
+COLUMN_LIMIT = 25_000
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _ROWS_TO_SNIFF = 200
@@ -127,9 +128,11 @@ def read_sheet(path: str | os.PathLike[str]) -> Sheet:
         if os.path.isfile(path) and file.read(4) in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
             raise ValueError(f"{path}: this is a workbook. Save the sheet as CSV.")
         text = read_text(path, limit=SIZE_LIMIT)
-    if max(map(text.count, (*_SEPARATORS[:-1], "\n"))) > CELL_LIMIT:
-        raise ValueError(f"{path}: the table has more than the limit of {CELL_LIMIT:,} cells")
+    _check_cells(path, max(map(text.count, (*_SEPARATORS[:-1], "\n"))))
     separator = _separator(text)
+    _check_cells(
+        path, sum(1 for _ in itertools.islice(re.finditer(f"{re.escape(separator)}+", text), CELL_LIMIT + 1))
+    )
     rows = list(_rows(text, separator, str(path)))
     start = _header_place(rows)
     if start is None:
@@ -143,8 +146,11 @@ def read_sheet(path: str | os.PathLike[str]) -> Sheet:
     if all(len(row.cells) == len(header.cells) + 1 for row in body) and _has_row_names(body):
         header.cells.insert(0, "")
     width = len(header.cells)
-    if len(body) * width > CELL_LIMIT:
-        raise ValueError(f"{path}: the table has more than the limit of {CELL_LIMIT:,} cells")
+    if width > COLUMN_LIMIT:
+        raise ValueError(
+            f"{path}:{header.line}: the table has more than the limit of {COLUMN_LIMIT:,} columns"
+        )
+    _check_cells(path, len(body) * width)
     for line, cells in body:
         if len(cells) > width:
             hint = " Are there decimal commas without quotes?" if separator == "," else ""
@@ -156,6 +162,11 @@ def read_sheet(path: str | os.PathLike[str]) -> Sheet:
         for row in (header, *body):
             del row.cells[0]
     return Sheet(str(path), separator, header, body, notes)
+
+
+def _check_cells(path: object, count: int) -> None:
+    if count > CELL_LIMIT:
+        raise ValueError(f"{path}: the table has more than the limit of {CELL_LIMIT:,} cells")
 
 
 def _has_row_names(body: list[Row]) -> bool:

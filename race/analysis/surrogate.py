@@ -7,6 +7,7 @@ level for each value. Each parameter's prior variance is fitted by MacKay's upda
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,7 @@ from scipy import linalg, sparse
 
 from slsrace.race.analysis.scales import Indices, indicators
 from slsrace.race.statistics.finding import Floats
-from slsrace.spaces import Space
-from slsrace.spaces.parameters import Choice
+from slsrace.spaces.parameters import Choice, Parameter
 
 _KNOTS = 9
 _MOST_COLUMNS = 1500
@@ -32,11 +32,16 @@ class Surrogate:
     """
 
     def __init__(
-        self, space: Space, units: Floats, losses: Floats, candidates: Indices, blocks: Indices
+        self,
+        parameters: Sequence[Parameter],
+        units: Floats,
+        losses: Floats,
+        candidates: Indices,
+        blocks: Indices,
     ) -> None:
-        knots = int(np.clip(_MOST_COLUMNS // len(space), 3, _KNOTS))
-        self._choices = [isinstance(parameter, Choice) for parameter in space]
-        self._sizes = [len(p.values) if isinstance(p, Choice) else knots for p in space]
+        knots = int(np.clip(_MOST_COLUMNS // len(parameters), 3, _KNOTS))
+        self._choices = [isinstance(parameter, Choice) for parameter in parameters]
+        self._sizes = [len(p.values) if isinstance(p, Choice) else knots for p in parameters]
         self._starts = np.cumsum([0, *self._sizes])
         roots = [
             np.eye(size) if choice else _smooth_root(size)
@@ -61,8 +66,10 @@ class Surrogate:
 
     def predict(self, features: Floats) -> tuple[Floats, Floats]:
         """The loss at each row of dense features, and its standard error."""
-        variances = np.einsum("ij,ij->i", features @ self._covariance, features)
-        return features @ self._coefficients, np.sqrt(np.maximum(variances, 0))
+        used = np.flatnonzero(features.any(axis=0))
+        part = features[:, used]
+        variances = np.einsum("ij,ij->i", part @ self._covariance[np.ix_(used, used)], part)
+        return part @ self._coefficients[used], np.sqrt(np.maximum(variances, 0))
 
     def _fit(self, products: Floats, freedom: int, root: Any) -> None:
         gram, moments, total = products[:-1, :-1], products[:-1, -1], max(products[-1, -1], 1e-300)

@@ -60,7 +60,7 @@ class TimeProfile:
         if min(map(len, self.traces.values())) < _RUNS_TO_TRUST:
             advice.append(f"Note: fits need {_RUNS_TO_TRUST} runs or more. For a race, --runs makes them.")
         parts = [
-            f"Median cost over time on {printable(self.instance)}:",
+            f"Median cost over time on the instance {printable(self.instance)}:",
             text_table(["candidate", "runs", *(f"{number(time, 2)}s" for time in times)], quality),
             f"Seconds to reach a cost of {number(self.target, 6)}:",
             text_table(header, [[name, *_figures(found)] for name, found in self.run_times.items()]),
@@ -73,7 +73,7 @@ class TimeProfile:
         with plots.drawing(10, 3.8) as figure:
             left, right = figure.subplots(1, 2)
             draw_attainment(left, self.traces)
-            left.set_title(f"{printable(self.instance, 30)}: median, best and worst run")
+            left.set_title(f"Instance {printable(self.instance, 30)}: median, best and worst run")
             self._draw_run_times(right)
             plots.save(figure, path)
 

@@ -130,7 +130,7 @@ def _run_more(
     places = {name: place for place, name in instance_names(race).items()}
     name = best_covered(recordings) if instance is None else _known(instance, places, "instance", race.folder)
     role, place = places[name]
-    with experiment(race.folder, jobs, cluster) as evaluator:
+    with experiment(race.folder, jobs, cluster, None) as evaluator:
         evaluator.evaluate(
             [race.candidates[candidate].config for candidate in candidates],
             purpose="anytime",

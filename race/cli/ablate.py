@@ -1,7 +1,6 @@
 """`race ablate`: which changes from the default earned the gain."""
 
 import json
-import sys
 from typing import Annotated
 
 import typer
@@ -22,8 +21,9 @@ def ablate(
     as_json: flags.AsJson = False,
     quiet: flags.Quiet = False,
 ) -> None:
-    """Walk from the default to the winner, one change at a time, with real runs.
+    """Find which changes from the default earned the gain.
 
+    This walks to the winner one change at a time, with real runs.
     The runs are kept, so an interrupted ablation goes on where it stopped. This runs the target that the
     folder names, so ablate only a folder that you trust.
 
@@ -34,11 +34,6 @@ def ablate(
     """
     from slsrace.race.analysis import ablation
 
-    def say(line: str) -> None:
-        print(line, file=sys.stderr)
-
     with interruptible():
-        found = ablation.ablate(
-            folder, runs=runs, seed=seed, jobs=jobs, cluster=cluster, progress=None if quiet else say
-        )
+        found = ablation.ablate(folder, runs=runs, seed=seed, jobs=jobs, cluster=cluster, progress=not quiet)
     print(json.dumps(found.to_json(), indent=2) if as_json else found)

@@ -21,6 +21,7 @@ _TOKEN = re.compile(rf"""{STRING}|#[^\n]*|[^\s"'#;(){{}}]+|[^\S\n]+|.""", re.DOT
 _NAMED_VALUES = {"NULL": None, "NA": None, "T": True, "F": False, "Inf": math.inf}
 _ARITHMETIC = ("+", "-", "*", "/", "%", "**", "negative")
 _VECTOR_LIMIT = 1_000_000
+_STATEMENT_LIMIT = 1000
 _SUPPORTED = "A scenario may only assign text, numbers, TRUE, FALSE, NULL, NA, c(...) and arithmetic."
 
 
@@ -28,7 +29,13 @@ def read_assignments(path: Path) -> dict[str, tuple[int, Any]]:
     """The line and the value of each name. NULL and NA are None, and a vector is a list."""
     values: dict[str, Any] = dict(_NAMED_VALUES)
     found = {}
-    for line, statement in _statements(path):
+    for count, (line, statement) in enumerate(_statements(path)):
+        entries = sum(len(value) for value in values.values() if isinstance(value, list))
+        if count == _STATEMENT_LIMIT or entries > _VECTOR_LIMIT:
+            raise SpaceError(
+                f"{path}:{line}: the limit is {_STATEMENT_LIMIT:,} statements, with {_VECTOR_LIMIT:,} "
+                "entries in all their vectors"
+            )
         assignment = ASSIGNMENT.fullmatch(statement)
         first_line = excerpt(statement.partition("\n")[0])
         if assignment is None or (re.match(r"\s*function\b", assignment[2]) and assignment[1][0] != "."):

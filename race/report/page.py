@@ -24,6 +24,7 @@ from slsrace.spaces.values import display_value
 FILE_NAME = "report.html"
 
 _CURVES = 9
+_MOST_EFFECTS = 30
 _SMALLEST_SHARE_DRAWN = 0.01
 _LEAST_EXPLAINED = 0.1
 
@@ -105,11 +106,14 @@ def _finalists(runs: Runs) -> dict[str, Any]:
 def _parameters(runs: Runs) -> dict[str, Any]:
     space, found = runs.race.space, importance_in(runs)
     trusted = found if found and (found.clear or found.explained >= _LEAST_EXPLAINED) else None
-    effects = trusted.effects if trusted else []
-    drawn = [effect for effect in effects[:_CURVES] if effect.share >= _SMALLEST_SHARE_DRAWN]
+    weights = {one.name: (one.share + one.raced_share) / 2 for one in trusted.effects} if trusted else {}
+    effects = sorted(trusted.effects, key=lambda one: -weights[one.name]) if trusted else []
+    drawn = [effect for effect in effects[:_CURVES] if weights[effect.name] >= _SMALLEST_SHARE_DRAWN]
     groups = tables.survival(runs, [effect.name for effect in effects] or [p.name for p in space])
     return {
         "importance": trusted,
+        "effects": [(effect, weights[effect.name]) for effect in effects[:_MOST_EFFECTS]],
+        "conditional": any(space.parents(effect.name) for effect in effects),
         "curves": [(effect.name, charts.effect_curve(runs, effect, drawn)) for effect in drawn],
         "survival": groups,
     }

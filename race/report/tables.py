@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import statistics
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from slsrace.race.analysis.races import Runs, short_names
 from slsrace.race.failures import printable
 from slsrace.race.jobs import Result
+from slsrace.race.store.database import config_key
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.spaces.parameters import Choice
 from slsrace.spaces.values import display_value
@@ -22,6 +23,7 @@ _MOST_CAUSES = 20
 _MOST_COMPONENTS = 12
 _MOST_VALUES = 20
 _OUTPUT = 1500
+_BY_CHANCE = 0.001
 
 
 class InstanceRow(NamedTuple):
@@ -57,8 +59,11 @@ class Survival(NamedTuple):
 
 
 class Cause(NamedTuple):
+    """`common` has the settings that all these candidates share, unless chance would explain that."""
+
     runs: int
     candidates: int
+    common: list[str]
     instance: str
     example: Result
 
@@ -121,7 +126,7 @@ def settings(runs: Runs, candidates: Sequence[int]) -> tuple[list[str], list[lis
 
 
 def survival(runs: Runs, names: Sequence[str]) -> list[Survival]:
-    """For the first few of these parameters that are choices (thesis 6.5.4)."""
+    """For the first few of these parameters that are choices, and in which some candidate lasted (6.5.4)."""
     race = runs.race
     winner = race.candidates[runs.number("winner")].config
     depths = {number: len(cells) for number, cells in runs.cells.items() if cells}
@@ -142,7 +147,7 @@ def survival(runs: Runs, names: Sequence[str]) -> list[Survival]:
             for value, group in groups.items()
         ]
         components.sort(key=lambda one: (one.wins, one.counts[::-1]), reverse=True)
-        if len(components) > 1 and len(marks) > 1:
+        if len(components) > 1 and any(any(one.counts[1:]) for one in components):
             tables.append(Survival(name, marks, components[:_MOST_VALUES], len(components[_MOST_VALUES:])))
     return tables[:_MOST_COMPONENTS]
 
@@ -150,29 +155,35 @@ def survival(runs: Runs, names: Sequence[str]) -> list[Survival]:
 def failures(race: Snapshot) -> dict[str, Any]:
     """Runs that did not end well, by cause. Reasons that differ only in their numbers are one cause."""
     ended = [
-        (str(race.runs[n].candidate), race.train[race.runs[n].instance], r) for n, r in race.results.items()
+        (race.candidates[race.runs[number].candidate].config, race.train[race.runs[number].instance], result)
+        for number, result in race.results.items()
     ]
-    ended += [
-        (str(e.config), race.test[e.instance], e.result) for e in race.evaluations if e.purpose == "test"
-    ]
+    ended += [(e.config, race.test[e.instance], e.result) for e in race.evaluations if e.purpose == "test"]
     groups = defaultdict(list)
-    for candidate, instance, result in ended:
+    for config, instance, result in ended:
         if result.status not in ("ok", "capped", "unevaluated"):
-            groups[result.status, re.sub(r"\d[\d.]*", "", result.reason)].append(
-                (candidate, instance, result)
-            )
-    causes = []
-    for group in sorted(groups.values(), key=len, reverse=True):
-        _, instance, first = group[0]
-        example = first._replace(reason=printable(first.reason), output=printable(first.output[-_OUTPUT:]))
-        causes.append(Cause(len(group), len({candidate for candidate, _, _ in group}), instance, example))
+            groups[result.status, re.sub(r"\d[\d.]*", "", result.reason)].append((config, instance, result))
+    ordered = sorted(groups.values(), key=len, reverse=True)
     return {
-        "runs": sum(cause.runs for cause in causes),
+        "runs": sum(map(len, ordered)),
         "of": len(ended),
         "capped": sum(result.status == "capped" for _, _, result in ended),
-        "causes": causes[:_MOST_CAUSES],
-        "omitted": len(causes[_MOST_CAUSES:]),
+        "causes": [_cause(group, race) for group in ordered[:_MOST_CAUSES]],
+        "omitted": len(ordered[_MOST_CAUSES:]),
     }
+
+
+def _cause(runs: Sequence[tuple[Mapping[str, Any], str, Result]], race: Snapshot) -> Cause:
+    configs = list({config_key(config): config for config, _, _ in runs}.values())
+    common = []
+    for name, value in configs[0].items() if len(configs) > 1 else ():
+        if all(config.get(name) == value for config in configs):
+            having = sum(one.config.get(name) == value for one in race.candidates.values())
+            if (having / len(race.candidates)) ** len(configs) < _BY_CHANCE:
+                common.append((having, f"{name} = {display_value(value)}"))
+    _, instance, first = runs[0]
+    example = first._replace(reason=printable(first.reason), output=printable(first.output[-_OUTPUT:]))
+    return Cause(len(runs), len(configs), [text for _, text in sorted(common)[:3]], instance, example)
 
 
 def reproduction(race: Snapshot) -> dict[str, object]:

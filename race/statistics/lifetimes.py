@@ -38,8 +38,8 @@ class Fit:
 class Restarts:
     """Starting afresh every `after` seconds reaches the goal `speedup` times as fast as whole runs do.
 
-    The best of many cutoffs always looks good. `p_value` is the chance of such a speed-up for memoryless
-    runs, which restarts neither help nor harm, and they `pay` if that chance is small.
+    The best of many cutoffs always looks good. `p_value` is the chance that memoryless runs, which restarts
+    neither help nor harm, slow down as clearly at some moment. Restarts `pay` if that chance is small.
     """
 
     pay: bool
@@ -71,25 +71,30 @@ def fits(times: Floats, reached: Mask) -> tuple[Fit, Fit] | None:
 def restarts(times: Floats, reached: Mask, confidence: float = 0.95) -> Restarts | None:
     if reached.sum() < _FEWEST_SUCCESSES or times.min() <= 0:
         return None
-    speedup, after = (float(one[0]) for one in _best_cutoffs(times[None], reached[None]))
+    evidence, speedup, after = (float(one[0]) for one in _best_cutoffs(times[None], reached[None]))
     limit = math.inf if reached.all() else float(times[~reached].max())
     draws = np.random.default_rng(0).exponential(times.sum() / reached.sum(), (_SIMULATIONS, len(times)))
-    by_chance, _ = _best_cutoffs(np.minimum(draws, limit), draws <= limit)
-    p_value = (1 + int((by_chance >= speedup).sum())) / (1 + _SIMULATIONS)
+    by_chance, _, _ = _best_cutoffs(np.minimum(draws, limit), draws <= limit)
+    p_value = (1 + int((by_chance >= evidence).sum())) / (1 + _SIMULATIONS)
     return Restarts(pay=p_value < 1 - confidence, after=after, speedup=speedup, p_value=p_value)
 
 
-def _best_cutoffs(times: Floats, reached: Mask) -> tuple[Floats, Floats]:
-    """For each row of runs. A cutoff's rate is the successes by then over the time spent up to it."""
+def _best_cutoffs(times: Floats, reached: Mask) -> tuple[Floats, Floats, Floats]:
+    """For each row of runs: the log-likelihood ratio of a fall in the rate of success, its gain and its time.
+
+    The cutoff of greatest gain would be a poor choice, since two or three quick runs make it by luck.
+    """
     order = np.argsort(times, axis=1, kind="stable")
-    times, successes = (
-        np.take_along_axis(times, order, 1),
-        np.take_along_axis(reached, order, 1).cumsum(axis=1),
-    )
-    rates = successes / (times.cumsum(axis=1) + times * np.arange(times.shape[1])[::-1])
-    speedups = np.where(successes >= _FEWEST_SUCCESSES, rates / np.maximum(rates[:, -1:], 1e-300), 0.0)
-    best = np.arange(len(times)), speedups.argmax(axis=1)
-    return speedups[best], times[best]
+    times = np.take_along_axis(times, order, 1)
+    early = np.take_along_axis(reached, order, 1).cumsum(axis=1)
+    spent = times.cumsum(axis=1) + times * np.arange(times.shape[1])[::-1]
+    total, share = early[:, -1:], spent / spent[:, -1:]
+    speedups = early / np.maximum(total * share, 1e-300)
+    divergence = scipy.special.rel_entr
+    ratios = divergence(early, total * share) + divergence(total - early, total * (1 - share).clip(0))
+    ratios = np.where((early >= _FEWEST_SUCCESSES) & (speedups > 1 + 1e-9), ratios, 0.0)
+    best = np.arange(len(times)), np.where(ratios.any(axis=1), ratios.argmax(axis=1), -1)
+    return ratios[best], speedups[best], times[best]
 
 
 def _weibull(times: Floats, reached: Mask, delay: float) -> tuple[float, Fit]:

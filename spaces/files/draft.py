@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,8 +13,10 @@ from slsrace.spaces.expressions import Constant, Expression, Name, join, operati
 from slsrace.spaces.parameters import Choice, Numeric, Parameter
 from slsrace.spaces.rewriting import as_test, membership, values_passing
 from slsrace.spaces.space import Space
+from slsrace.spaces.text import content_lines, read_text
 
-PARAMETER_LIMIT = 20_000
+LINE_LIMIT = 60_000
+LINE_LENGTH_LIMIT = 1_000_000
 
 _log = logging.getLogger(__name__)
 
@@ -25,6 +28,20 @@ def located(place: str, subject: str = "") -> Iterator[None]:
         yield
     except SpaceError as error:
         raise SpaceError(f"{place}: {subject} {error}" if subject else f"{place}: {error}") from None
+
+
+def placed_lines(path: str | os.PathLike[str]) -> list[tuple[str, str]]:
+    """The lines that hold something, each after its place. The limits are checked before any is parsed."""
+    lines: list[tuple[str, str]] = []
+    for number, line in content_lines(read_text(path)):
+        if len(lines) == LINE_LIMIT:
+            raise SpaceError(f"{path}:{number}: the file has more than the limit of {LINE_LIMIT:,} lines")
+        if len(line) > LINE_LENGTH_LIMIT:
+            raise SpaceError(
+                f"{path}:{number}: the line is longer than the limit of {LINE_LENGTH_LIMIT:,} characters"
+            )
+        lines.append((f"{path}:{number}", line))
+    return lines
 
 
 class Draft:
@@ -40,8 +57,6 @@ class Draft:
         name = parameter.name
         if name in self.parameters:
             raise SpaceError(f"the parameter {name!r} is already defined at {self._places[name]}")
-        if len(self.parameters) == PARAMETER_LIMIT:
-            raise SpaceError(f"there are more than {PARAMETER_LIMIT:,} parameters, which is the limit")
         self.parameters[name], self._places[name] = parameter, place
 
     def add_condition(self, place: str, name: str, condition: Expression) -> None:

@@ -10,11 +10,10 @@ from slsrace.spaces.errors import SpaceError, excerpt
 from slsrace.spaces.evaluation import Compiler
 from slsrace.spaces.expressions import names_in, render
 from slsrace.spaces.files import r_meaning
-from slsrace.spaces.files.draft import Draft, located
+from slsrace.spaces.files.draft import Draft, located, placed_lines
 from slsrace.spaces.files.r_syntax import STRING, unquote
 from slsrace.spaces.parameters import Categorical, Integer, Ordinal, Parameter, Real
 from slsrace.spaces.space import Space
-from slsrace.spaces.text import content_lines, read_text
 from slsrace.spaces.values import as_number, decimal_places
 
 DEFAULT_DIGITS = 4
@@ -54,7 +53,7 @@ def read_irace(
                 draft.add_condition(place, parameter.name, r_meaning.translated(condition))
     rules = sections["forbidden"]
     if forbidden is not None:
-        rules += [(f"{forbidden}:{number}", line) for number, line in content_lines(read_text(forbidden))]
+        rules += placed_lines(forbidden)
     for place, line in rules:
         with located(place, "the forbidden rule"):
             draft.forbid(place, r_meaning.translated(line))
@@ -65,15 +64,13 @@ def _sections(path: str | os.PathLike[str]) -> dict[str, list[tuple[str, str]]]:
     """The lines of each section, each after its place."""
     sections: dict[str, list[tuple[str, str]]] = {"parameters": [], "forbidden": [], "global": []}
     current = "parameters"
-    for number, line in content_lines(read_text(path)):
+    for place, line in placed_lines(path):
         if heading := re.fullmatch(r"\[\s*(\w+)\s*\]", line):
             current = heading[1].lower()
             if current not in sections:
-                raise SpaceError(
-                    f"{path}:{number}: the section {excerpt(line)} is neither [forbidden] nor [global]"
-                )
+                raise SpaceError(f"{place}: the section {excerpt(line)} is neither [forbidden] nor [global]")
         else:
-            sections[current].append((f"{path}:{number}", line))
+            sections[current].append((place, line))
     return sections
 
 

@@ -8,12 +8,11 @@ import re
 from slsrace.spaces.errors import SpaceError, excerpt
 from slsrace.spaces.expressions import Constant, Expression, Name, Operation, join, operation
 from slsrace.spaces.files import r_meaning
-from slsrace.spaces.files.draft import Draft, located
+from slsrace.spaces.files.draft import Draft, located, placed_lines
 from slsrace.spaces.files.r_syntax import STRING, quote, unquote
 from slsrace.spaces.parameters import Categorical, Choice, Integer, Ordinal, Parameter, Real
 from slsrace.spaces.rewriting import rewrite_tests
 from slsrace.spaces.space import Space
-from slsrace.spaces.text import content_lines, read_text
 from slsrace.spaces.values import NUMBER, as_number
 
 WORD = r"""[^\s,{}\[\]|&=!<>#"'()]++"""
@@ -40,8 +39,7 @@ def read_pcs(path: str | os.PathLike[str]) -> Space:
     """The space in a PCS file. Categories are text, and several conditions on a parameter must all hold."""
     draft = Draft(path)
     rules = []
-    for number, line in content_lines(read_text(path)):
-        place = f"{path}:{number}"
+    for place, line in placed_lines(path):
         if line.startswith("{"):
             rules.append((place, line))
         elif condition := _CONDITION.fullmatch(line):

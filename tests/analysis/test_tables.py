@@ -112,6 +112,9 @@ def test_an_export_of_runs_keeps_its_failures_and_its_names(write):
         ("", ": expected a header"),
         (b"PK\3\4...", ": this is a workbook"),
         pytest.param("," * 5_000_001, ": the table has more than the limit", id="cells"),
+        pytest.param(
+            ("a," * 25_001 + "\n") + "1," * 25_001, ":1: the table has more than the limit", id="columns"
+        ),
     ],
 )
 def test_a_fault_is_named_with_its_line(write, text, message):
@@ -145,6 +148,11 @@ def test_absent_rows_and_unequal_runs_are_named():
     with pytest.raises(ValueError, match="'b' on 'k' has 1 run where others have 2"):
         compare(runs[:-1])
     assert compare(runs[:-1], missing="average").candidates[0].mean == pytest.approx(5 / 3)
+
+
+def test_a_table_that_is_nearly_all_gaps_is_refused_before_they_are_listed():
+    with pytest.raises(ValueError, match="lacks 1,194,000 runs"):
+        compare([(place % 200, place, 1) for place in range(6000)], missing="worst")
 
 
 NAMES = st.lists(

@@ -131,6 +131,8 @@ def test_the_space_takes_the_scenarios_digits_rules_and_configurations(scenario,
         ("capping = 1", ":1: capping needs boundMax"),
         ("maxTime = 5\nmaxExperiments = 5", ":1: set either"),
         ("instances = 1:1e12", ":1: the value of instances is longer than the limit"),
+        (".a = 1:6e5\n.b = .a\nseed = 1", ":3: the limit is 1,000 statements, with 1,000,000 entries"),
+        pytest.param("seed = 1\n" * 1001, ":1001: the limit is 1,000 statements", id="long"),
         ('\n\ntestInstancesDir = "gone"', ":3: testInstancesDir is"),
         pytest.param(
             "seed = " + "(" * 10_000 + "1" + ")" * 10_000, ":1: the value of seed is nested", id="deep"

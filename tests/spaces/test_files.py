@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 import tempfile
 from pathlib import Path
@@ -67,6 +68,8 @@ def test_every_format_reads_alike_however_it_was_saved(write, saved_as):
     assert read_space(write(saved_as(IRACE))) == IRACE_SPACE
     assert read_space(write(saved_as(OLD_PCS), "old.txt")) == PCS_SPACE
     assert read_space(write(saved_as(NEW_PCS), "NEW.PCS")) == PCS_SPACE
+    as_json = json.dumps(PCS_SPACE.to_json(), indent=2, ensure_ascii=False)
+    assert read_space(write(saved_as(as_json), "SPACE.JSON")) == PCS_SPACE
     assert read_configurations(write(saved_as(CONFIGURATIONS)), IRACE_SPACE) == [
         {"kind": "café", "n": 5, "k": 2, "x": 1e-5},
         {"kind": "a, b", "n": 7, "x": 0.25},
@@ -193,6 +196,26 @@ def test_a_file_beyond_the_limit_is_refused(write):
         read_text(write("#" * (2**20 + 1)), limit=2**20)
 
 
+CHAIN = 'p0 "" c (a)\n' + "".join(f'p{n} "" c (a) | p{n - 1} == "a"\n' for n in range(1, 101))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("chain.txt", CHAIN, ":101: 'p100' ends a chain of conditions longer than the limit of 100"),
+        ("lines.pcs", "a {x} [x]\n" + "{a=y}\n" * 60_000, ":60001: the file has more than the limit"),
+        ("line.txt", 'a "" c (' + "x," * 500_000, ":1: the line is longer than the limit"),
+        ("values.txt", 'a "" c (' + "x," * 20_000 + "x)", ":1: parameter 'a': it has 20,001 values"),
+        ("many.json", '{"parameters": [' + "0," * 20_000 + "0]}", ": there are 20,001 parameters"),
+        ("deep.json", "[" * 100_000, ": the JSON is nested too deeply"),
+    ],
+    ids=lambda value: value[:10],
+)
+def test_a_space_beyond_a_limit_is_refused(write, name, text, message):
+    with pytest.raises(SpaceError, match=re.escape(name + message)):
+        read_space(write(text, name))
+
+
 def test_pcs_refuses_what_it_cannot_express():
     with pytest.raises(SpaceError, match="bounds of 'k'"):
         format_pcs(IRACE_SPACE)
@@ -239,9 +262,9 @@ def test_awkward_names_and_values_survive_writing(space):
         assert pcs.default() == space.default()
         assert read_configurations(Path(folder, "c.txt"), space) == configs
         renamed = read_configurations(Path(folder, "c.txt"), irace)
-        assert [irace.arguments(config)[-2:] for config in renamed] == [
-            f"--{space.declared[3].name} {config[space.declared[3].name]}".split()[-2:] for config in configs
-        ]
+        names = irace_names(space)
+        assert renamed == [{names[name]: value for name, value in config.items()} for config in configs]
+        assert [p.label for p in irace.declared] == [f"--{p.name} " for p in space.declared]
 
 
 @given(st.sampled_from([IRACE, OLD_PCS, NEW_PCS]), st.integers(0, 250), st.integers(0, 6), WORDS)

@@ -194,14 +194,12 @@ def test_tree_puts_each_parameter_below_its_parent():
     assert SPACE.tree(config) == "search.method = tabu\n└── tenure = 10\n    └── spread = 2\nrestarts = False"
 
 
-def test_arguments_join_labels_as_irace_does():
-    labelled = Space(
-        Real("x", 0, 1, label="--x "), Categorical("a", ["acs"], label="--"), Categorical("s", ["a b"])
-    )
-    assert labelled.arguments({"s": "a b", "a": "acs", "x": 1e-7}) == [
-        "--x",
-        "0.0000001",
-        "--acs",
-        "--s",
-        "a b",
-    ]
+def test_a_family_is_drawn_again_as_the_whole_would_be():
+    arrays = SPACE.arrays
+    before, after = np.random.default_rng(1).random((2, 50, len(SPACE)))
+    family = arrays.family(0)
+    assert {"search.method", "tenure", "spread"} <= {SPACE.parameters[place].name for place in family}
+    assert len(family) < len(SPACE)
+    redrawn = arrays.redrawn(arrays.from_units(before), family, after[:, family])
+    before[:, family] = after[:, family]
+    np.testing.assert_array_equal(redrawn, arrays.from_units(before))

@@ -1,0 +1,196 @@
+"""The report, read as a browser would parse it."""
+
+import csv
+import io
+import random
+import re
+import shutil
+import statistics
+import sys
+from html.parser import HTMLParser
+
+import pytest
+
+from slsrace.race import RaceError, tune
+from slsrace.race.analysis import ablate
+from slsrace.race.report import write_report
+from slsrace.race.report.answer import bound_warnings
+from slsrace.spaces import Categorical, Integer, Real, Space
+
+
+class Page(HTMLParser):
+    """Under each heading: the text, the tables' rows and the plots' labels."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.attributes, self.open = [], [], []
+        self.section = ""
+        self.text, self.rows, self.labels = {"": ""}, {"": []}, {"": []}
+        self.feed(path.read_text(encoding="utf-8"))
+        self.text = {heading: " ".join(text.split()) for heading, text in self.text.items()}
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.attributes += attributes
+        self.open.append(tag)
+        if tag == "tr":
+            self.rows[self.section].append([])
+        elif tag in ("td", "th"):
+            self.rows[self.section][-1].append("")
+
+    def handle_endtag(self, tag):
+        while self.open.pop() != tag:
+            pass
+
+    def handle_data(self, data):
+        if "h2" in self.open:
+            self.section, self.text[data], self.rows[data], self.labels[data] = data, "", [], []
+        elif "text" in self.open:
+            self.labels[self.section].append(data)
+        elif "style" not in self.open:
+            self.text[self.section] += data
+            if {"td", "th"} & set(self.open):
+                self.rows[self.section][-1][-1] += data
+
+
+@pytest.fixture(scope="module")
+def page(awkward_race, tmp_path_factory):
+    folder = shutil.copytree(awkward_race, tmp_path_factory.mktemp("report") / "race")
+    ablate(folder, jobs=1)
+    (folder / "target.pickle").write_bytes(b"a report never loads this")
+    return Page(write_report(folder))
+
+
+def exported_runs(race, folder):
+    return list(csv.DictReader(io.StringIO(race("export", folder, "--format", "runs"))))
+
+
+def test_it_opens_with_the_answer(page):
+    top = page.text[""]
+    assert "beats the default on unseen instances" in top and "won 12 and lost 0 of 12" in top
+    assert "<script> = <script>" in top and "'$x$': 0.3," in top and "race export" in top
+    assert "a_b% = 1 is at its lower bound of 1" in top
+
+
+def test_it_needs_no_network_and_runs_nothing(page):
+    assert not {"script", "link", "img", "iframe", "b"} & set(page.tags)
+    targets = [value for name, value in page.attributes if name.endswith(("href", "src"))]
+    assert targets and all(target.startswith("#") for target in targets)
+    ids = {value for name, value in page.attributes if name == "id"}
+    assert {target[1:] for target in targets} <= ids
+
+
+def test_names_stay_text_in_tables_and_plots(page, awkward_names):
+    assert set(awkward_names) <= {row[0] for row in page.rows["Results by instance"]}
+    assert set(awkward_names) <= {row[0] for row in page.rows["Survival by component"]}
+    assert set(awkward_names) <= set(page.labels["Which parameters matter"])
+    assert "<script>: $x$ → <script>" in [row[0] for row in page.rows["Which changes earned the gain"]]
+    assert "1 (default)" in page.labels["Quality over time"]
+
+
+def test_names_stay_text_and_numbers_stay_numbers_in_the_runs_table(race, awkward_race):
+    runs = exported_runs(race, awkward_race)
+    assert "'=1+1" in runs[0] and {"'=1+1", "<script>", "$x$"} <= {run["instance"] for run in runs}
+    assert all(float(run["cost"]) < 0 for run in runs if run["status"] == "ok")
+
+
+def test_results_by_instance_are_the_winners_and_the_defaults_costs(page, awkward_names):
+    header, *rows = page.rows["Results by instance"][:7]
+    assert header[:4] == ["instance", "runs", "winner", "default"]
+    for name, runs, winner, default, _ in rows:
+        offset = awkward_names.index(name)
+        assert runs == "2" and float(winner) == pytest.approx(-99 + offset, abs=0.3)
+        assert float(default) - float(winner) == pytest.approx(18 + 2.4 + 2, abs=0.02)
+
+
+def test_survival_counts_the_candidates_that_entered(page, race, awkward_race):
+    values = {run["candidate"]: run["<script>"].lstrip("'") for run in exported_runs(race, awkward_race)}
+    for value, entered, *_ in page.rows["Survival by component"][1:7]:
+        assert int(entered) == list(values.values()).count(value)
+
+
+def test_failures_are_one_cause_with_the_setting_that_they_share(page, race, awkward_race):
+    failed = [run for run in exported_runs(race, awkward_race) if run["status"] != "ok"]
+    candidates = len({run["candidate"] for run in failed})
+    text = page.text["Failed runs"]
+    assert f"{len(failed)} runs of {candidates} candidates: error, RuntimeError: <b>bad</b> move" in text
+    assert "All had <script> = [bold]. The first" in text and page.tags.count("details") == 1
+
+
+def test_it_has_the_seed_and_the_versions(page):
+    facts = dict(page.rows["To reproduce it"])
+    assert facts["Seed"] == "1" and f"Python {sys.version_info[0]}.{sys.version_info[1]}" in facts["Versions"]
+
+
+def noisy(config, instance, seed):
+    return 10 + config["x"] + random.Random(f"{config}{seed}").random()
+
+
+def test_a_race_with_a_folder_ends_with_a_report_that_claims_no_more_than_it_knows(tmp_path):
+    tune(noisy, Space(Real("x", 0, 1)), range(4), runs=20, jobs=1, out=tmp_path)
+    page = Page(tmp_path / "report.html")
+    assert "It had no test instances" in page.text[""]
+    assert page.text["Which parameters matter"] == "The runs are too few, or too noisy, to say."
+
+
+def test_an_unfinished_race_has_a_leader(race, tmp_path):
+    calls = []
+
+    def interrupted(*run):
+        calls.append(run)
+        if len(calls) > 30:
+            raise KeyboardInterrupt
+        return noisy(*run)
+
+    with pytest.raises(KeyboardInterrupt):
+        tune(interrupted, Space(Real("x", 0, 1)), range(4), runs=100, jobs=1, out=tmp_path / "race")
+    assert race("report", tmp_path / "race", "--out", tmp_path / "r.HTML").strip() == str(tmp_path / "r.HTML")
+    top = Page(tmp_path / "r.HTML").text[""]
+    assert "leads so far" in top and "covers 30 of 100 runs" in top
+
+
+def test_a_race_in_which_nothing_ran_shows_why(tmp_path):
+    with pytest.raises(RaceError):
+        tune(lambda *run: 1 / 0, Space(Real("x", 0, 1)), runs=100, jobs=1, out=tmp_path)
+    page = Page(write_report(tmp_path))
+    assert "No run has succeeded yet" in page.text[""] and "ZeroDivisionError" in page.text["Failed runs"]
+
+
+def test_a_maximised_score_is_said_to_be_higher(tmp_path):
+    space = Space(Integer("x", 1, 4, default=1))
+    options = {"test": range(10), "runs": 60, "maximise": True, "jobs": 1, "out": tmp_path}
+    tune(lambda config, instance, seed: (2 + config["x"]) * (1 + instance), space, range(4), **options)
+    assert "its mean score is 100% higher" in Page(tmp_path / "report.html").text[""]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("ordinary", [1, -1])
+def test_a_huge_penalty_hides_nothing_else(tmp_path, ordinary):
+    def target(config, instance, seed):
+        return 1e308 if config["kind"] == "b" else ordinary * noisy(config, instance, seed)
+
+    space = Space(Categorical("kind", ["b", "a"]), Real("x", 0, 1))
+    options = {"runs": 100, "method": "classic", "jobs": 1, "report": False}
+    tune(target, space, range(4), out=tmp_path, candidates=space.samples(15, 1), **options)
+    page = Page(write_report(tmp_path))
+    assert page.rows["Which parameters matter"][1][0] == "kind"
+    winners = [float(row[2]) for row in page.rows["Results by instance"][1:]]
+    assert statistics.mean(winners) == pytest.approx(11 * ordinary, abs=1)
+    assert not re.search(r"\b(nan|inf)\b", " ".join(page.text.values()))
+
+
+def test_a_bound_counts_on_its_own_scale_and_where_it_depends_on_others():
+    space = Space(
+        Real("a", 1e-6, 1, log=True), Integer("n", 0, 1), Integer("k", 1, "10 + n"), Real("c", 2, 2)
+    )
+    assert bound_warnings(space, {"a": 1e-3, "n": 1, "k": 10, "c": 2.0}) == []
+    assert bound_warnings(space, {"a": 0.9, "n": 0, "k": 10, "c": 2.0}) == [
+        "a = 0.9 is next to its upper bound of 1.",
+        "k = 10 is at its upper bound of 10.",
+    ]
+
+
+def test_bad_input_gets_one_message(race, awkward_race, tmp_path):
+    assert str(tmp_path) in race("report", tmp_path, code=2)
+    assert "must end in .html" in race("report", awkward_race, "--out", tmp_path / "race.db", code=2)
+    assert "there is no folder" in race("report", awkward_race, "--out", tmp_path / "a/b.html", code=2)
