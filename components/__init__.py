@@ -30,7 +30,7 @@ from slsrace.components.operators.perturbations import RandomMoves, Rebuild
 from slsrace.components.operators.union import Union
 from slsrace.components.running.conformance import check_neighbourhood
 from slsrace.components.running.problems import design_space, problem, problem_names
-from slsrace.components.running.solving import Result, assemble, solve
+from slsrace.components.running.solving import Result, assemble, solve, space_of
 from slsrace.components.running.target import AlgorithmTarget
 from slsrace.components.searches.annealing import Annealing
 from slsrace.components.searches.descent import IterativeImprovement, NeighbourhoodDescent
@@ -127,4 +127,5 @@ __all__ = [
     "problem",
     "problem_names",
     "solve",
+    "space_of",
 ]

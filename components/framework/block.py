@@ -41,6 +41,11 @@ class Block:
         return "\n".join(_tree(self))
 
 
+def kind_of(cls: type[Block]) -> type:
+    """The role of a block class, such as Search or Neighbourhood."""
+    return next((base for base in reversed(cls.__mro__) if Block in base.__bases__), Block)
+
+
 def _tree(block: Block) -> Iterator[str]:
     fields = fields_of(type(block))
     settings = [f"{f.name}={_shown(getattr(block, f.name))}" for f in fields if isinstance(f, Setting)]

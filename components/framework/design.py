@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import functools
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from slsrace.components.framework.block import Block
+from slsrace.components.framework.block import Block, kind_of
 from slsrace.components.framework.errors import BlockError
 from slsrace.components.framework.fields import NO_DEFAULT, Setting, Slot, fields_of
 from slsrace.components.framework.kinds import Solver
@@ -38,8 +38,17 @@ class _Position:
         return _Position(self.place.below(slot), self.depth - cls.nests, within)
 
 
-def derive_space(solution: type[Solution], depth: int, default: Solver | None = None) -> Space:
-    """Every assembly that can run on a representation, with blocks nested at most `depth` deep."""
+def derive_space(
+    solution: type[Solution],
+    depth: int,
+    default: Solver | None = None,
+    blocks: Collection[type[Block]] | None = None,
+) -> Space:
+    """Every assembly that can run on a representation, with blocks nested at most `depth` deep.
+
+    Each kind of block that `blocks` has a member of is limited to those members.
+    """
+    limited = {kind_of(cls) for cls in blocks or ()}
     if depth < 0:
         raise BlockError(f"the depth must be at least 0, not {depth}")
 
@@ -49,16 +58,33 @@ def derive_space(solution: type[Solution], depth: int, default: Solver | None = 
             cls
             for cls in position.place.fitting()
             if cls not in position.within
+            and (kind_of(cls) not in limited or cls in (blocks or ()))
             and position.depth >= cls.nests
             and all(options(position.below(cls, slot)) for slot in fields_of(cls) if isinstance(slot, Slot))
         ]
 
     root = _Position(Place(Solver, solution), depth)
     if not options(root):
-        raise BlockError(
-            f"no algorithm can run: {solution.__name__} needs a construction and a neighbourhood"
-        )
+        lacking = "a construction and a neighbourhood" if blocks is None else "more blocks than those given"
+        raise BlockError(f"no algorithm can run: {solution.__name__} needs {lacking}")
     return Space(*_Derivation(options).choice(ROOT, "", root, default, None))
+
+
+def settings_space(solver: Solver) -> Space:
+    """The settings of one algorithm, with its blocks fixed and its own values as the defaults."""
+    return Space(*_settings(solver, ROOT, ""))
+
+
+def _settings(block: Block, name: str, prefix: str) -> Iterator[Parameter]:
+    yield Categorical(name, [type(block).__name__])
+    for field in fields_of(type(block)):
+        path, value = prefix + field.name, getattr(block, field.name)
+        if isinstance(field, Setting):
+            yield from _setting(path, field, value, None)
+        else:
+            for number, member in enumerate(field.members(value), 1):
+                own = member_name(path, number) if field.length else path
+                yield from _settings(member, own, f"{own}.")
 
 
 def member_name(name: str, number: int) -> str:
@@ -112,7 +138,7 @@ class _Derivation:
                 yield from self.choice(member, f"{member}.", position, default, present)
 
 
-def _setting(name: str, setting: Setting, default: Any, when: str) -> Iterator[Parameter]:
+def _setting(name: str, setting: Setting, default: Any, when: str | None) -> Iterator[Parameter]:
     if setting.kind is bool:
         yield Boolean(name, default=default, when=when)
     elif setting.choices:
@@ -120,3 +146,5 @@ def _setting(name: str, setting: Setting, default: Any, when: str) -> Iterator[P
     elif limits := setting.range:
         kind: Any = Integer if setting.kind is int else Real
         yield kind(name, limits.low, limits.high, log=limits.log, default=default, when=when)
+    elif setting.default != default:  # not raced, but a configuration must not lose it
+        yield Categorical(name, [default], when=when)

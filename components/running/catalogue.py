@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from slsrace.components.framework.block import Block
+from slsrace.components.framework.block import Block, kind_of
 from slsrace.components.framework.fields import NO_DEFAULT, Setting, Slot, fields_of
 from slsrace.components.framework.kinds import Solver
 from slsrace.components.framework.problem import Problem
@@ -23,7 +23,7 @@ def catalogue(problems: Sequence[Problem]) -> dict[str, Any]:
     blocks = [
         {
             "name": cls.__name__,
-            "kind": _kind(cls).__name__,
+            "kind": kind_of(cls).__name__,
             "problems": names,
             "description": inspect.getdoc(cls) or "",
             "fields": [_field(field) for field in fields_of(cls)],
@@ -71,10 +71,6 @@ def _reachable(place: Place, seen: set[Place]) -> set[type[Block]]:
     found = set(runnable(place))
     slots = [field for cls in found for field in fields_of(cls) if isinstance(field, Slot)]
     return found.union(*(_reachable(place.below(slot), seen) for slot in slots))
-
-
-def _kind(cls: type[Block]) -> type:
-    return next(base for base in reversed(cls.__mro__) if Block in base.__bases__)
 
 
 def _field(field: Setting | Slot) -> dict[str, Any]:

@@ -6,13 +6,16 @@ import functools
 import importlib
 import importlib.metadata
 import inspect
+from collections.abc import Collection
 from pathlib import Path
 from typing import TypeVar
 
+from slsrace.components.framework.block import Block
 from slsrace.components.framework.design import derive_space
 from slsrace.components.framework.errors import BlockError
 from slsrace.components.framework.kinds import Solver
 from slsrace.components.framework.problem import Problem
+from slsrace.components.framework.registry import registered
 from slsrace.spaces import Space
 from slsrace.spaces.errors import suggestion
 
@@ -74,14 +77,24 @@ def problem_of(path: Path) -> Problem:
     )
 
 
-def design_space(problem: str | Problem, *, depth: int = 1, default: Solver | None = None) -> Space:
+def design_space(
+    problem: str | Problem,
+    *,
+    depth: int = 1,
+    default: Solver | None = None,
+    blocks: Collection[type[Block]] | None = None,
+) -> Space:
     """Every algorithm that the registered blocks can form for a problem.
 
     Blocks that wrap whole searches or constructions are nested at most `depth` deep. The space's default
-    is `default`, as far as the space can hold it, or else the problem's.
+    is `default`, as far as the space can hold it, or else the problem's. `blocks` narrows the space: if it
+    holds any neighbourhood, only its neighbourhoods are raced, and so for each other kind of block.
     """
     found = find_problem(problem)
-    return derive_space(found.solution, depth, default or found.default)
+    for cls in blocks or ():
+        if cls not in registered():
+            raise BlockError(f"blocks must hold registered classes, such as Annealing, not {cls!r}")
+    return derive_space(found.solution, depth, default or found.default, blocks)
 
 
 @functools.cache

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from slsrace.components.framework.assembly import assemble_solver
+from slsrace.components.framework.design import settings_space
 from slsrace.components.framework.errors import BlockError
 from slsrace.components.framework.kinds import Solver
 from slsrace.components.framework.problem import Assessment, Problem
@@ -18,6 +19,7 @@ from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
 from slsrace.components.running.compile_errors import blamed_on_blocks
 from slsrace.components.running.problems import find_problem
+from slsrace.spaces import Space
 from slsrace.spaces.errors import suggestion
 
 Algorithm = Solver | str | Mapping[str, Any]
@@ -66,6 +68,11 @@ def assemble(problem: str | Problem, algorithm: Algorithm) -> Solver:
         if misfit := place.misfit(type(block)):
             raise BlockError(misfit)
     return algorithm
+
+
+def space_of(problem: str | Problem, algorithm: Algorithm) -> Space:
+    """The space that keeps an algorithm's blocks and races their settings. Its default is the algorithm."""
+    return settings_space(assemble(problem, algorithm))
 
 
 def solve(
