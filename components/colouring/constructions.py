@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from slsrace.components.colouring.choosing import new_chooser
+from slsrace.components.colouring.exact import prove
 from slsrace.components.colouring.network import Network
 from slsrace.components.colouring.ranking import OUT, Ranking, new_ranking
 from slsrace.components.colouring.sequential import colour_by_saturation, colour_in_order
 from slsrace.components.colouring.solution import Colouring
 from slsrace.components.colouring.task import Task
 from slsrace.components.compiled.jit import Array, kernel
+from slsrace.components.framework.fields import Range
 from slsrace.components.framework.kinds import Construction
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
@@ -37,12 +39,20 @@ class Greedy(Construction):
 
 @component(preferred=True)
 class Dsatur(Construction):
-    """Next colour the vertex whose neighbours have the most colours, then the most gaps (Brélaz, 1979)."""
+    """Next colour the vertex whose neighbours have the most colours, then the most gaps (thesis 4.7).
+
+    On a core of up to `exact_limit` vertices it goes on to backtrack, for at most a twentieth of the budget.
+    """
 
     works_on = Colouring
 
+    exact_limit: Annotated[int, Range(0, 200)] = 0
+
     def build(self, instance: Task, run: Run) -> Colouring:
-        return finished(instance, instance.uncoloured(), run)
+        solution = finished(instance, instance.uncoloured(), run)
+        if instance.size <= self.exact_limit:
+            prove(solution, run.part(0.05))
+        return solution
 
 
 @component

@@ -7,10 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from slsrace.components.colouring.network import Network, new_table
+from slsrace.components.colouring.solution import Colouring
 from slsrace.components.compiled.jit import Array, compiled, kernel
 from slsrace.components.framework.run import Run
 
 _SATURATION = 1 << 21  # outweighs any degree
+
+
+def prove(solution: Colouring, run: Run) -> None:
+    """Improve a colouring until it is the best, and then raise its lower bound to meet it."""
+    task = solution.instance
+    while solution.cost > task.enough and not solution.solved and not run.over:
+        found, ended = colour_exactly(task.core, solution.goal(), run)
+        if found is None:
+            # Where nothing is feasible, the fewest conflicts are still to be found.
+            if ended and not task.limit and not task.conflicts(solution.variables):
+                solution.lower_bound = solution.cost
+            return
+        solution.offer(found)
+        run.record(solution)
 
 
 def colour_exactly(network: Network, colours: int, run: Run) -> tuple[Array | None, bool]:

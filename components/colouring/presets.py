@@ -65,7 +65,7 @@ PRESETS: dict[str, Solver] = {
             Annealing(KempeChain(), Absolute(5.0), Geometric(rate=0.983, sweeps=16.0, reheat_after=1000))
         ),
     ),
-    "xrlf": Improve(Xrlf(share=1.0), ExactDsatur()),
+    "xrlf": Improve(Xrlf(share=1.0), ExactDsatur(most_vertices=70)),
     "head": Improve(Rlf(), FewerColours(_HEAD)),
     "partial": Improve(Rlf(), ExtendPartial(Improve(DropColour(), TabuSearch(Insertion(), DynamicTenure())))),
     "exact": Improve(Dsatur(), ExactDsatur()),

@@ -5,16 +5,17 @@ from __future__ import annotations
 from typing import Annotated
 
 from slsrace.components.colouring.attempts import Attempt, FixedColouring, PartialColouring, Target
-from slsrace.components.colouring.exact import colour_exactly
+from slsrace.components.colouring.exact import prove
 from slsrace.components.colouring.kempe import VariableColouring
 from slsrace.components.colouring.outcome import narrow
 from slsrace.components.colouring.solution import Colouring
-from slsrace.components.framework.fields import On
+from slsrace.components.framework.fields import On, Range
 from slsrace.components.framework.kinds import Search, Solver
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
 from slsrace.components.searches.iterated import Effort
+from slsrace.instances.colouring.data import MOST_VERTICES
 
 
 @component(preferred=True)
@@ -67,21 +68,12 @@ class ExactDsatur(Search):
 
     works_on = Colouring
 
+    most_vertices: Annotated[int, Range(10, MOST_VERTICES, log=True)] = MOST_VERTICES
+
     def improve(self, solution: Solution, run: Run) -> None:
         assert isinstance(solution, Colouring)
-        while solution.cost > solution.instance.enough and not solution.solved and not run.over:
-            found, ended = colour_exactly(solution.instance.core, solution.goal(), run)
-            if found is None:
-                # Under a limit, a refutation leaves the fewest conflicts still to be found.
-                if (
-                    ended
-                    and not solution.instance.limit
-                    and not solution.instance.conflicts(solution.variables)
-                ):
-                    solution.lower_bound = solution.cost
-                return
-            solution.offer(found)
-            run.record(solution)
+        if solution.instance.size <= self.most_vertices:
+            prove(solution, run)
 
 
 def _narrow(solution: Solution, solver: Solver, kind: type[Attempt], effort: float, run: Run) -> None:

@@ -84,6 +84,11 @@ def _scan_rows(moves: RowMoves, track: Track, state: Scan, steps: int) -> int:
         counts[BEST_ITEM], counts[BEST_OPTION], counts[TIES] = item, option, option >= 0
         state.numbers[BEST_DELTA] = delta
         _conclude(moves, track, state, items)
+        if (
+            track.costs[CURRENT] == track.costs[KEPT]
+        ):  # of equal solutions, the last is furthest from the start
+            track.costs[KEPT] = math.inf
+            track.keep()
         taken += 1
     track.keep()
     return taken
