@@ -1,11 +1,13 @@
 """The one place that decodes users' text files."""
 
 import codecs
+import functools
+import logging
 import os
 import re
 from collections.abc import Iterator
 
-from slsrace.spaces.errors import SpaceError
+from slsrace.spaces.errors import SpaceError, excerpt
 
 SIZE_LIMIT = 16 * 2**20
 
@@ -17,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western words seldom have three such letters in a row. In a comment they do no harm.
+_ANOTHER_SCRIPT = re.compile(r"^[^#\n]*?([^\0-\x7f]{3,})", re.MULTILINE)
 _BEFORE_COMMENT = re.compile(r"""(?:[^#"']+|"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'|["'])*+""")
 
 
@@ -36,7 +40,13 @@ def read_text(path: str | os.PathLike[str], *, limit: int = SIZE_LIMIT) -> str:
         ) from None
     if "\0" in text:
         raise SpaceError(f"{path}: this is a binary file, where text was expected")
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    if encoding == "cp1252" and (odd := _ANOTHER_SCRIPT.search(text)):
+        _warn_once(
+            f"{path}:{text.count(chr(10), 0, odd.start()) + 1}: read as Windows-1252, this line has "
+            f"{excerpt(odd[1])}. If that is wrong, save the file as UTF-8."
+        )
+    return text
 
 
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -45,6 +55,12 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
         match = _BEFORE_COMMENT.match(line)
         if match and (content := match.group().strip()):
             yield number, content
+
+
+@functools.cache
+def _warn_once(message: str) -> None:
+    """A file is read once to tell its format, and again to parse it."""
+    logging.getLogger(__name__).warning("%s", message)
 
 
 def _encoding(data: bytes) -> str:

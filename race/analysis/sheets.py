@@ -9,6 +9,7 @@ import itertools
 import math
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -127,7 +128,7 @@ def read_sheet(path: str | os.PathLike[str]) -> Sheet:
     with open(path, "rb") as file:
         if os.path.isfile(path) and file.read(4) in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
             raise ValueError(f"{path}: this is a workbook. Save the sheet as CSV.")
-        text = read_text(path, limit=SIZE_LIMIT)
+        text = unicodedata.normalize("NFC", read_text(path, limit=SIZE_LIMIT))
     _check_cells(path, max(map(text.count, (*_SEPARATORS[:-1], "\n"))))
     separator = _separator(text)
     _check_cells(
@@ -186,7 +187,7 @@ def _rows(text: str, separator: str, path: str) -> Iterator[Row]:
             cells = [_unguarded(cell.strip()) for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not (len(cells) == 1 and cells[0].startswith("# ")):
+            if cells and not (len(cells) == 1 and cells[0].startswith(("# ", "```"))):
                 yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:

@@ -36,6 +36,8 @@ FORMS = {
     "padding": lambda text: text.replace(",", " , ").replace("\n", ",\n"),
     "second column": lambda text: re.sub("(?m)^(?=.)", ",", text),
     "typographic minus": lambda text: text.replace("-", "\u2212"),
+    "separate accents": lambda text: text.replace("é", "e\u0301", 1),
+    "code fence": lambda text: f"```csv\n{text}```\n",
     "footnote": lambda text: text + "\nSource: our own runs\n",
 }
 

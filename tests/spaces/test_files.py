@@ -107,6 +107,11 @@ def test_a_value_that_a_parameter_lacks_gets_a_warning(write, caplog):
     assert "parameters.txt:2: 'p' never takes the value 'asc'. Did you mean 'acs'?" in caplog.text
 
 
+def test_another_code_page_gets_a_warning_unless_it_is_in_a_comment(write, caplog):
+    read_space(write('a "" c (x)  # поиск\nb "" c (поиск)'.encode("cp1251")))
+    assert len(caplog.messages) == 1 and "parameters.txt:2: read as Windows-1252" in caplog.text
+
+
 def test_version_3_takes_rules_and_digits_from_outside(write):
     path = write('a "" c (x, y)\nb "" r (0, 1) | a == "x"\nc "" i (0, b * 10)')
     configs = read_irace(path, forbidden=write("# none above\nb > 0.5", "forbidden.txt"), digits=1).samples(
