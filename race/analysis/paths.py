@@ -41,7 +41,7 @@ def greedy_path(space: Space, default: Config, winner: Config, score: Score) -> 
             name: config for name, config in moves.items() if config is not None and config not in path
         }
         if len(options) < 2:
-            path.append(next(iter(options.values()), None) or _jump(space, path, winner))
+            path.append(options.popitem()[1] if options else _jump(space, path, winner))
             continue
         known = sorted((name for name in options if name in gains), key=lambda name: -gains[name])
         tried = [name for name in options if name not in gains] + known[:_RETRIED]

@@ -96,10 +96,10 @@ class Runs:
             Entry(self.name(c), str(block), self.cells[c][block]) for block in blocks for c in candidates
         ]
         others = sum(len(self.cells[candidate]) for candidate in candidates) - len(entries)
+        left_out = f"Left out: {counted(others, 'run')} on other blocks. " * bool(others)
         note = (
             f"These candidates share {len(blocks)} blocks (an instance and a seed), which count as instances "
-            f"here. Left out: {counted(others, 'run')} on other blocks. The race chose them by these same "
-            "runs, which flatters the leader."
+            f"here. {left_out}The race chose them by these same runs, which flatters the leader."
         )
         return Results(entries, str(self.race.folder), [note])
 

@@ -43,7 +43,7 @@ def anytime(
     cluster: flags.Cluster = None,
     as_json: flags.AsJson = False,
 ) -> None:
-    """Show how quality grows with time, and whether restarts would pay.
+    """Show quality over time, and whether restarts would pay.
 
     \b
     Example:

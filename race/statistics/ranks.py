@@ -57,7 +57,7 @@ def quade(table: Floats, confidence: float, *, strict: bool = False) -> Finding:
 def kendall_w(table: Floats) -> float:
     """How far the instances agree on the order of the candidates, from 0 to 1."""
     blocks, candidates = table.shape
-    return friedman(table).statistic / (blocks * (candidates - 1))
+    return friedman(table).statistic / int(blocks * (candidates - 1))
 
 
 def _finding(
