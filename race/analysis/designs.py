@@ -24,7 +24,7 @@ CANDIDATE_LIMIT = 200
 _GAP_LIMIT = 1_000_000
 _REMEDIES = (
     "--missing drop leaves those instances out, --missing worst ranks missing runs last, and --missing "
-    "average compares each instance's mean of the runs that are there. For a race's finalists, give its folder."
+    "average compares each instance's mean of the runs that are there. For a race, give its folder."
 )
 
 
