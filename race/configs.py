@@ -37,9 +37,8 @@ def read_export(path: str | os.PathLike[str]) -> Export:
     if not _is_json(path, text):
         return _export(TomlFile(path).values, path)
     lines = [line.strip() for line in text.split("\n") if line.strip()]
-    if len(lines) > 1 and all(
-        line[0] + line[-1] == "{}" for line in lines
-    ):  # as `race space --sample` writes
+    # One object a line, as `race space --sample` writes.
+    if len(lines) > 1 and all(line[0] + line[-1] == "{}" for line in lines):
         text = "[" + re.sub(r"\}(?=\s*\n\s*\{)", "},", text) + "]"
     return _export(parse_json(text, path), path)
 
@@ -91,7 +90,9 @@ def _export(data: Any, source: object) -> Export:
     if not isinstance(data, Mapping) or not isinstance(data.get("config"), Mapping):
         return Export([_config(data, source)])
     version = data.get("format", EXPORT_FORMAT)
-    if not isinstance(version, int) or version > EXPORT_FORMAT:
+    if not isinstance(version, int | float):
+        raise ValueError(f"{source}: format must be a number, not {excerpt(version)}")
+    if version > EXPORT_FORMAT:
         raise ValueError(
             f"{source} has format {excerpt(version)}, and this slsrace reads up to {EXPORT_FORMAT}. "
             "Upgrade it."

@@ -1,10 +1,9 @@
 """A race's progress on standard error: nothing, plain lines, or a live panel on a terminal."""
 
 import os
-import statistics
 import sys
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, Self
@@ -33,27 +32,31 @@ class Progress:
         self.workers = 0
         self.failures = 0
         self.runs: Counter[int] = Counter()
-        self._costs: dict[int, list[float]] = defaultdict(list)
+        self._successes: Counter[int] = Counter()
+        self._means: dict[int, float] = {}
 
     def count(self, candidate: int, result: Result) -> None:
         self.runs[candidate] += 1
         if result.cost is None:
             self.failures += 1
         else:
-            self._costs[candidate].append(result.cost)
+            self._successes[candidate] += 1
+            share = 1 / self._successes[candidate]
+            self._means[candidate] = (1 - share) * self._means.get(candidate, 0.0) + share * result.cost
 
     def mean_cost(self, candidate: int) -> float | None:
-        costs = self._costs[candidate]
-        return statistics.mean(costs) if costs else None
+        return self._means.get(candidate)
 
     @property
     def leader(self) -> int | None:
-        return next((candidate for candidate in self.survivors if self._costs[candidate]), None)
+        return next((candidate for candidate in self.survivors if candidate in self._means), None)
 
     def summary(self) -> str:
         account = self.account
         parts = [
-            f"{account.runs}/{account.budget.runs} runs" if account.budget.runs else f"{account.runs} runs"
+            f"{account.runs}/{account.budget.runs} runs"
+            if account.budget.runs
+            else counted(account.runs, "run")
         ]
         if self.failures:
             parts.append(f"{self.failures} failed")

@@ -50,7 +50,9 @@ def parse_json(text: str, source: object) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise ValueError(f"{source}:{error.lineno}: this is not valid JSON: {error.msg}") from None
+        near = text[max(0, error.pos - error.colno + 1, error.pos - 60) :][:120].partition("\n")[0].strip()
+        where = f"in {near!r}" if near else "where the text ends"
+        raise ValueError(f"{source}:{error.lineno}: this is not valid JSON: {error.msg}, {where}") from None
     except RecursionError:
         raise ValueError(f"{source}: the JSON is nested too deeply") from None
     except ValueError as error:

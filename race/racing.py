@@ -23,7 +23,7 @@ from slsrace.race.workers.choice import Venue
 from slsrace.spaces.errors import excerpt
 
 _PILOT_RUNS = 100
-_REPORT_SECONDS = 2.0
+_REPORT_SECONDS = 2.5
 _DESCRIBED = 10
 
 

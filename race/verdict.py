@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -104,9 +105,15 @@ def judge(
     by_rank = not both.all() or (rules.objective == "rank" and len(ours) <= _MOST_PAIRS_FOR_RANKS)
     relative = rules.objective == "log-mean" and not by_rank and bool((sign * np.r_[ours, theirs] > 0).all())
     first, second = (sign * np.log(sign * ours), sign * np.log(sign * theirs)) if relative else (ours, theirs)
+    # The largest float is a common penalty, and its sums and squares overflow. A power of two scales exactly.
+    unit = 2.0 ** max(0, math.frexp(np.abs(np.r_[first[both], second[both], 0]).max())[1] - 400)
+    first, second = first / unit, second / unit
     gains = second[both] - first[both]
     typical = by_rank and len(gains) <= _MOST_PAIRS_FOR_RANKS
-    figures = (_typical_gain if typical else _mean_gain)(gains, rules.confidence)
+    figures = [
+        None if value is None else max(-sys.float_info.max, min(value * unit, sys.float_info.max))
+        for value in (_typical_gain if typical else _mean_gain)(gains, rules.confidence)
+    ]
     if relative:
         figures = [
             None if value is None else -sign * math.expm1(min(-sign * value, 700)) for value in figures

@@ -1,5 +1,9 @@
 """The winner against the default, checked against SciPy and against simulation."""
 
+import json
+import sys
+from dataclasses import asdict
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -35,6 +39,14 @@ def test_the_interval_holds_the_shifts_that_the_signed_rank_test_accepts():
     found = verdict(-gains, np.zeros(14))
     for shift, accepted in ((found.low, (False, True)), (found.high, (True, False))):
         assert tuple(stats.wilcoxon(gains - shift - step).pvalue > 0.05 for step in (-1e-9, 1e-9)) == accepted
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("objective", ["rank", "mean", "log-mean"])
+def test_the_largest_float_may_serve_as_a_penalty(objective):
+    found = verdict(np.arange(1.0, 13), [sys.float_info.max] * 12, objective=objective)
+    assert (found.conclusion, found.default_mean) == ("better", sys.float_info.max)
+    json.dumps(asdict(found), allow_nan=False)
 
 
 @pytest.mark.parametrize("objective", ["rank", "mean", "log-mean"])
