@@ -85,7 +85,7 @@ def reopened(
         scenario = stored_scenario(snapshot, catalogue)
         check_unchanged(snapshot, scenario)
         scenario.prepare()
-        venue = Venue(jobs=jobs or scenario.options.jobs, cluster=cluster)
+        venue = Venue.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
         display = open_display(quiet=quiet)
         with closing(venue.open(scenario.workload(), Hooks(store.record))) as pool, display:
             yield Evaluator(snapshot, store, pool, display)

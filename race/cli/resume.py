@@ -43,7 +43,7 @@ def resume(
         race = store.snapshot()
         if limits or not race.finished or race.waiting():
             scenario = stored_scenario(race, CATALOGUE)
-            venue = Venue(jobs=jobs or scenario.options.jobs, cluster=cluster)
+            venue = Venue.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
             display = open_display(quiet=quiet)
             sitting = Sitting(venue=venue, display=display, report=not no_report, started=started)
             race = sitting.resume(store, scenario, Budget(**limits) if limits else None)

@@ -93,7 +93,7 @@ def run(
         scenario.candidates += named_candidates(candidates or (), scenario.space, scenario.problem)
         if out is None:
             scenario.notes.append("Without --out, this race is not kept, and cannot be resumed or exported.")
-        venue = Venue(jobs=scenario.options.jobs, cluster=cluster)
+        venue = Venue.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
         sitting = Sitting(
             venue=venue, display=open_display(quiet=quiet), report=not no_report, started=started
         )

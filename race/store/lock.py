@@ -1,11 +1,15 @@
 """One process at a time runs a race. The system frees the lock when that process dies."""
 
 import errno
-import fcntl
 import os
 import socket
 import time
 from pathlib import Path
+
+try:
+    import fcntl
+except ImportError:
+    raise ImportError("races need a POSIX system, such as Linux. On Windows, use WSL.") from None
 
 FILE_NAME = "race.lock"
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)

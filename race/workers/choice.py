@@ -1,7 +1,7 @@
 """Chooses where runs take place."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from slsrace.race.workers.evaluated import EvaluatedPool
 from slsrace.race.workers.inline import InlinePool
@@ -17,6 +17,11 @@ class Venue:
     jobs: int | None = None
     cluster: Any = None
     may_inline: bool = False
+
+    @classmethod
+    def chosen(cls, *, jobs: int | None, cluster: Any, written_jobs: int | None) -> Self:
+        """The jobs that a scenario sets were meant for one machine, so they do not hold back a cluster."""
+        return cls(jobs=jobs or (written_jobs if cluster is None else None), cluster=cluster)
 
     def check(self, workload: Workload) -> None:
         """Raise ValueError now if the target or an instance cannot be sent, or there is no such cluster."""

@@ -26,9 +26,9 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
         name = getattr(value, "__module__", None) if isinstance(value, type | FunctionType) else None
         if isinstance(name, str) and name.startswith(PRIVATE_PREFIX):
-            module = sys.modules.get(name)
-            if module and module.__file__ and vars(module).get(value.__qualname__) is value:
-                return Reference.resolve, (Reference(Path(module.__file__), value.__qualname__),)
+            module, own_name = sys.modules.get(name), getattr(value, "__qualname__", "")
+            if module and module.__file__ and vars(module).get(own_name) is value:
+                return Reference.resolve, (Reference(Path(module.__file__), own_name),)
         if isinstance(name, str) and name not in self._seen:
             self._seen.add(name)
             module = sys.modules.get(name)

@@ -139,7 +139,7 @@ def test_a_built_in_space_races_there(cluster, race):
 
 
 def test_the_death_of_the_race_ends_its_runs_there(cluster, scenario, apart, until, alive):
-    scenario(script="echo $$ >> pids; exec sleep 600")
+    scenario("jobs = 1", script="echo $$ >> pids; exec sleep 600")
     racing = apart("run", "scenario.toml", "--cluster", cluster.file)
     until(lambda: len(alive()) == 2)
     racing.kill()
