@@ -35,8 +35,19 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Let compiled code call a function, at no cost."""
-    _inlined.add(function)
-    return cast(Function, register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    if function not in _inlined:
+        _inlined.add(function)
+        register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return function
+
+
+def users_helpers() -> list[Callable[..., Any]]:
+    """The plain functions outside this library that are marked `@inline`."""
+    return [
+        each
+        for each in _inlined
+        if not each.__module__.startswith("slsrace.") and "." not in each.__qualname__
+    ]
 
 
 def compiled(cls: Class) -> Class:
@@ -78,7 +89,7 @@ class _Methods(AttributeTemplate):  # type: ignore[misc]
 
 
 def _lower_as_method(function: Callable[..., Any]) -> None:
-    @lower_builtin((_Methods, function), numba.types.BaseNamedTuple, numba.types.VarArg(numba.types.Any))
+    @lower_builtin((_Methods, function), numba.types.BaseNamedTuple, numba.types.VarArg(numba.types.Any))  # type: ignore[untyped-decorator]
     def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = context.typing_context.resolve_value_type(function)
         target = context.get_function(kind, kind.get_call_type(context.typing_context, signature.args, {}))

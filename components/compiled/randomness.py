@@ -39,7 +39,7 @@ class RandomStream(NamedTuple):
         """True with probability exp(-worsening / temperature), and always if `worsening` is not positive."""
         # An exponential variate is a geometric number of halvings plus a remainder below log 2. The first
         # part is nearly free, and settles almost every case without a logarithm.
-        halvings = lowest_bit(self.bits() | 1 << 32)
+        halvings: int = lowest_bit(self.bits() | 1 << 32)
         if worsening > temperature * _LOG_2 * (halvings + 1):
             return False
         if worsening <= temperature * _LOG_2 * halvings:

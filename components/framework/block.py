@@ -16,7 +16,7 @@ class Block:
     `repr` gives the Python that builds a block, and `str` a tree.
     """
 
-    works_on: ClassVar[type[Solution]] = Solution
+    works_on: ClassVar[type[Any]] = Solution
     """The representation that the block needs. The default suits every problem."""
 
     nests: ClassVar[bool] = False

@@ -8,7 +8,7 @@ import math
 import numbers
 import typing
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, cast
 
 from slsrace.components.framework.errors import BlockError
 from slsrace.components.framework.solution import Solution
@@ -66,7 +66,7 @@ class Setting:
         elif self.kind not in (int, float):
             return value
         elif isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
-            number = self.kind(value)
+            number = self.kind(cast(Any, value))
             if number == value and (not self.range or self.range.low <= number <= self.range.high):
                 return number
         raise ValueError(self.describe())
@@ -105,9 +105,13 @@ class Slot:
         return f"a list of {self.kind.__name__} blocks" if self.length else f"a {self.kind.__name__} block"
 
 
-@functools.cache
-def fields_of(cls: type[Any]) -> tuple[Setting | Slot, ...]:
+def fields_of(cls: type) -> tuple[Setting | Slot, ...]:
     """The declarations of a block class, in order."""
+    return _fields_of(cls)
+
+
+@functools.cache
+def _fields_of(cls: Any) -> tuple[Setting | Slot, ...]:
     try:
         hints = typing.get_type_hints(cls, include_extras=True)
     except NameError as error:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from slsrace.components.framework.block import Block
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Snapshot, Solution
-from slsrace.components.kernels.moves import Moves, names_its_changes
+from slsrace.components.kernels.moves import names_its_changes
 
 
 class Solver(Block, ABC):
@@ -57,7 +57,7 @@ class Search(Block, ABC):
     """Improves a solution."""
 
     @abstractmethod
-    def improve(self, solution: Solution, run: Run) -> None:
+    def improve(self, solution: Any, run: Run) -> None:
         """Leave `solution` at the best found, when the search ends by itself or the budget does."""
 
 
@@ -72,8 +72,8 @@ class Neighbourhood(Block, ABC):
     """The class, marked `@compiled_moves`, of what `bind` returns."""
 
     @abstractmethod
-    def bind(self, solution: Any) -> Moves:
-        """The moves on `solution`, which hold its arrays."""
+    def bind(self, solution: Any) -> Any:
+        """The moves on `solution`, which hold its arrays. They have the methods of `Moves`."""
 
     def parts(self) -> list[tuple[Neighbourhood, float]]:
         """The neighbourhoods that a search takes in turn, each with its share of the effort."""

@@ -29,6 +29,9 @@ class Problem(ABC):
     name: ClassVar[str]
     solution: ClassVar[type[Solution]]
 
+    inner_solutions: ClassVar[tuple[type[Solution], ...]] = ()
+    """Representations that some block works on by itself, so that no slot leads to their neighbourhoods."""
+
     suffixes: ClassVar[tuple[str, ...]] = ()
     """The endings of its instance files, in lower case."""
 

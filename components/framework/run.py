@@ -91,7 +91,7 @@ class Run:
         return self.spent >= self._end
 
     def part(self, share: float) -> Run:
-        """A run that starts now and has `share` of this one's full budget, or what is left if that is less."""
+        """A run that starts now, with `share` of this one's full budget, or what is left if that is less."""
         part = copy.copy(self)
         part._start = min(self.spent, self._end)
         part._end = min(part._start + share * (self._end - self._start), self._end)

@@ -29,7 +29,7 @@ class Solution(ABC):
     """A search stops once the cost is this low."""
 
     provisional: bool = False
-    """Whether its cost is a stand-in that shifts during a search. If so, `reprice` is called between slices."""
+    """Whether its cost is a stand-in that shifts, through calls of `reprice` between slices."""
 
     def __init__(self, instance: Any, variables: ArrayLike, *, values: int) -> None:
         self.instance = instance

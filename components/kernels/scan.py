@@ -124,6 +124,7 @@ def _examine(moves: Moves, track: Track, state: Scan, item: int, first: int, las
     counts, best, taboo = state.counts, state.numbers[BEST_DELTA], _taboo(track, state)
     for option in range(first, last):
         delta = moves.delta(item, option)
+        best = delta if chosen else best  # a provisional cost may have shifted since the scan began
         if delta > best or not moves.allowed(item, option) or chosen:
             continue
         if taboo.forbids(moves, item, option, delta):

@@ -8,7 +8,6 @@ from slsrace.components.framework.errors import BlockError
 from slsrace.components.framework.fields import Range
 from slsrace.components.framework.kinds import Neighbourhood
 from slsrace.components.framework.registry import component
-from slsrace.components.kernels.moves import Moves
 
 
 @component
@@ -22,7 +21,7 @@ class Union(Neighbourhood):
     second: Neighbourhood
     share: Annotated[float, Range(0.001, 0.5, log=True)] = 0.5
 
-    def bind(self, solution: Any) -> Moves:
+    def bind(self, solution: Any) -> Any:
         raise BlockError("a Union has no moves of its own: bind each of its parts()")
 
     def parts(self) -> list[tuple[Neighbourhood, float]]:

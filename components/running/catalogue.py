@@ -9,7 +9,7 @@ from typing import Any
 
 from slsrace.components.framework.block import Block, kind_of
 from slsrace.components.framework.fields import NO_DEFAULT, Setting, Slot, fields_of
-from slsrace.components.framework.kinds import Solver
+from slsrace.components.framework.kinds import Neighbourhood, Solver
 from slsrace.components.framework.problem import Problem
 from slsrace.components.framework.registry import Place, registered, runnable
 
@@ -19,7 +19,7 @@ _PRESET_LINES = 40
 
 def catalogue(problems: Sequence[Problem]) -> dict[str, Any]:
     """The blocks that some algorithm for these problems can hold, by kind, and each problem's presets."""
-    users = {problem.name: _reachable(Place(Solver, problem.solution), set()) for problem in problems}
+    users = {problem.name: reachable(problem) for problem in problems}
     blocks = [
         {
             "name": cls.__name__,
@@ -62,6 +62,15 @@ def as_markdown(described: dict[str, Any]) -> str:
         lines += [f"- `{field['name']}`: {_values(field)}" for field in block["fields"]]
         lines += [""] * bool(block["fields"])
     return "\n".join(lines)
+
+
+def reachable(problem: Problem) -> set[type[Block]]:
+    """The blocks that some algorithm for a problem can hold, directly or within another block."""
+    places = [
+        Place(Solver, problem.solution),
+        *(Place(Neighbourhood, inner) for inner in problem.inner_solutions),
+    ]
+    return set().union(*(_reachable(place, set()) for place in places))
 
 
 def _reachable(place: Place, seen: set[Place]) -> set[type[Block]]:

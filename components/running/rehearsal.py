@@ -34,6 +34,8 @@ def rehearse(problem: Problem) -> None:
     start = cast(Construction, default_block(Place(Construction, problem.solution)))
     with blamed_on_blocks(type(start).__name__):
         solutions = problem.representations(start.build(instance, Run(steps=_STEPS, seed=0)))
+    for each in solutions:  # it may import something, which must not happen on a run's clock
+        each.distance(each.variables, each.variables)
     blocks = list(_assemblies(Place(Solver, problem.solution), set()))
     # Neighbourhoods go first, so that a fault in one is not blamed on the search that happens to use it.
     for block, place in sorted(blocks, key=lambda each: not isinstance(each[0], Neighbourhood)):
@@ -50,7 +52,7 @@ def _assemblies(place: Place, seen: set[Hashable]) -> Iterator[tuple[Block, Plac
     seen.add(place)
     for cls in runnable(place):
         block = default_block(place, cls)
-        variants: dict[Hashable, Block] = {(cls, place.solution): block}
+        variants: dict[Any, Block] = {(cls, place.solution): block}
         for slot in (field for field in fields_of(cls) if isinstance(field, Slot)):
             below = place.below(slot)
             yield from _assemblies(below, seen)

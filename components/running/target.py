@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
+from slsrace.components.compiled.jit import inline, users_helpers
 from slsrace.components.framework.block import Block
 from slsrace.components.framework.problem import Problem
 from slsrace.components.framework.registry import is_built_in, register, registered
@@ -63,12 +64,20 @@ class AlgorithmTarget:
         # A worker knows only the blocks that it can import by itself, so the others travel with the target.
         found = find_problem(self.problem)
         blocks = [cls for cls in registered() if not is_built_in(cls)]
-        return _arrived, (found.name if is_built_in(type(found)) else found, self.cutoff, self.steps, blocks)
+        problem = found.name if is_built_in(type(found)) else found
+        return _arrived, (problem, self.cutoff, self.steps, blocks, users_helpers())
 
 
+# Race folders hold pickles that call this, so its name and arguments must stay.
 def _arrived(
-    problem: str | Problem, cutoff: float | None, steps: int | None, blocks: list[type[Block]]
+    problem: str | Problem,
+    cutoff: float | None,
+    steps: int | None,
+    blocks: list[type[Block]],
+    helpers: list[Any],
 ) -> AlgorithmTarget:
+    for helper in helpers:
+        inline(helper)
     for cls in blocks:
         register(cls)
     return AlgorithmTarget(problem, cutoff=cutoff, steps=steps)

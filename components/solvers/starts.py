@@ -26,7 +26,7 @@ class Improve(Solver):
 
 @component
 class Restarts(Solver):
-    """Construct and search again and again, each search with at most `effort` of the budget (thesis 2.4.3)."""
+    """Construct and search again and again, each time with at most `effort` of the budget (thesis 2.4.3)."""
 
     start: Construction
     search: Search

@@ -40,14 +40,15 @@ class Chains(NamedTuple):
         here = item if self.whole_slots else self.tables.slots[item]
         there = option + (option >= here)
         self.state[_HERE], self.state[_THERE] = here, there
-        _link(self, item)
+        if not _link(self, item):
+            self.state[_LENGTH] = 0
+            return np.inf
         _gather_students(self)
         return float(self.tables.diary.trade(self.groups, _HERE, _THERE, here, there))
 
     def allowed(self, item: int, option: int) -> bool:
         for index in range(self.state[_LENGTH]):
-            event, slot = self.chain[index, 0], _destination(self, index)
-            if not self.available[event, slot] or not self.tables.permits(event, slot):
+            if not self.tables.permits(self.chain[index, 0], _destination(self, index)):
                 return False
         for side in range(2 if self.rematch else 0):
             if not _has_rooms(self, side):
@@ -70,8 +71,10 @@ def _destination(moves: Chains, index: int) -> int:
 
 
 @inline
-def _link(moves: Chains, start: int) -> None:
-    """Collect the chain. While it grows, column 1 holds each member's room."""
+def _link(moves: Chains, start: int) -> bool:
+    """Collect the chain, unless a member's new slot is closed to it. Column 1 holds each member's room."""
+    if not moves.whole_slots and not moves.available[start, moves.state[_THERE]]:
+        return False
     tables, chain, linked, length = moves.tables, moves.chain, moves.linked, 0
     occupants, events = tables.seating.occupants, len(tables.slots)
     for side in range(2):
@@ -80,11 +83,13 @@ def _link(moves: Chains, start: int) -> None:
             linked[side, room] = occupant < events if moves.whole_slots else occupant == start
             chain[length, 0], chain[length, 1] = occupant, room
             length += linked[side, room]
-    index = length if moves.whole_slots else 0
+    index = 0
     while index < length:
         event, own_room = chain[index, 0], chain[index, 1]
         side = _THERE if tables.slots[event] == moves.state[_HERE] else _HERE
-        for room in range(linked.shape[1]):
+        if not moves.available[event, moves.state[side]]:
+            return False
+        for room in range(0 if moves.whole_slots else linked.shape[1]):
             occupant = occupants[moves.state[side], room]
             in_the_way = (room == own_room) & (occupant < events) & (not moves.rematch)
             joins = ((tables.clashes.conflicts[event, occupant] != 0) | in_the_way) & ~linked[side, room]
@@ -93,6 +98,7 @@ def _link(moves: Chains, start: int) -> None:
             length += joins
         index += 1
     moves.state[_LENGTH] = length
+    return True
 
 
 @inline

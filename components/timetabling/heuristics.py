@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -38,7 +39,7 @@ _SPREAD = {
 def ordered_events(faculty: Faculty, order: Order) -> Array:
     """All events, the hardest first. Ties go to the higher degree, then to the lower number."""
     instance, suitable = faculty.instance, faculty.instance.suitable
-    difficulty = {
+    difficulty: dict[str, Callable[[], Array]] = {
         "degree": lambda: faculty.degrees,
         "weighted_degree": lambda: faculty.shared_students,
         "students": lambda: instance.sizes,

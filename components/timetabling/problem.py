@@ -24,6 +24,7 @@ class Timetabling(Problem):
 
     name = "timetabling"
     solution = Schedule
+    inner_solutions = (Draft,)
     suffixes = (".tim", ".tim.gz")
     default = presets.ANNEALING
     presets = MappingProxyType(

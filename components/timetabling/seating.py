@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, inline
+from slsrace.components.compiled.jit import Array, compiled, inline, signed
 from slsrace.components.compiled.lanes import (
     WIDTH,
     Lanes,
@@ -129,7 +129,7 @@ def _path_to_vacancy(seating: Seating, event: int, slot: int) -> int:
             if fresh & seating.vacant[slot, word]:
                 room = word * WIDTH + lowest_bit(fresh & seating.vacant[slot, word])
                 search[_SOURCE, room] = source
-                return room
+                return signed(room)
             while fresh:
                 room = word * WIDTH + lowest_bit(fresh)
                 search[_SOURCE, room], search[_QUEUE, tail] = source, room

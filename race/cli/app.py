@@ -32,6 +32,7 @@ COMMANDS: list[str] = [
     "report",
     "ablate",
     "anytime",
+    "landscape",
 ]
 
 

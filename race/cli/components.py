@@ -14,7 +14,7 @@ def components(
     as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
     form: Annotated[Literal["text", "json", "markdown"], typer.Option("--format")] = "text",
 ) -> None:
-    """List the building blocks, with their slots, parameters and ranges, and the presets.
+    """List the blocks, their slots and ranges, and the presets.
 
     \b
     Example:
