@@ -207,6 +207,14 @@ class Real(Numeric):
             self._refuse(f"digits must be a whole number from 0 to 15, not {excerpt(self.digits)}")
         super()._check_domain()
 
+    def default_value(self) -> Value:
+        value = super().default_value()
+        if self.default is not None:
+            return value
+        # The middle of 0.1 and 1000 would otherwise reach command lines as 9.999999999999998.
+        tidy, (low, high) = float(f"{value:.13g}"), self.bounds
+        return tidy if low <= tidy <= high else value
+
     def value(self, code: float) -> float:
         return float(code) + 0.0
 

@@ -203,3 +203,8 @@ def test_a_family_is_drawn_again_as_the_whole_would_be():
     redrawn = arrays.redrawn(arrays.from_units(before), family, after[:, family])
     before[:, family] = after[:, family]
     np.testing.assert_array_equal(redrawn, arrays.from_units(before))
+
+
+def test_a_derived_default_is_a_tidy_number_within_its_bounds():
+    space = Space(Real("a", 0.1, 1000, log=True), Real("b", 0.1, 0.2), Real("c", 1 / 3, 1 / 3))
+    assert space.default() == {"a": 10.0, "b": 0.15, "c": 1 / 3}
