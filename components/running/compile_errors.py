@@ -33,8 +33,8 @@ def _cause(text: str) -> str:
     lines = [line.strip() for line in innermost.rpartition("Failed in ")[2].splitlines()[1:] if line.strip()]
     lines = lines or [line.strip() for line in text.splitlines() if line.strip()]
     reason = " ".join([lines[0], *(line for line in lines[1:2] if line.startswith(">>>"))])[:300]
-    if "NRT" in reason or "nrt_" in text:
-        reason += " Compiled moves cannot create arrays or lists: make them in bind()."
+    if "NRT" in reason or "returning of array" in reason:
+        reason = "compiled moves cannot create arrays or lists. Make them in bind()."
     for found in _LOCATION.finditer(text):
         if not any(Path(found[1]).resolve().is_relative_to(folder) for folder in _LIBRARIES):
             return f", in {found[3]}() at {found[1]}:{found[2]}: {reason}"

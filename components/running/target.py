@@ -11,8 +11,9 @@ from typing import Any
 from slsrace.components.compiled.jit import inline, users_helpers
 from slsrace.components.framework.block import Block
 from slsrace.components.framework.problem import Problem
-from slsrace.components.framework.registry import is_built_in, register, registered
+from slsrace.components.framework.registry import is_built_in, register
 from slsrace.components.framework.run import Run
+from slsrace.components.running.catalogue import reachable
 from slsrace.components.running.problems import find_problem
 from slsrace.components.running.rehearsal import rehearse
 from slsrace.components.running.solving import assemble, execute, prepared_instance
@@ -63,9 +64,11 @@ class AlgorithmTarget:
     def __reduce__(self) -> tuple[Any, ...]:
         # A worker knows only the blocks that it can import by itself, so the others travel with the target.
         found = find_problem(self.problem)
-        blocks = [cls for cls in registered() if not is_built_in(cls)]
+        blocks = sorted((cls for cls in reachable(found) if not is_built_in(cls)), key=repr)
+        modules = {cls.__module__ for cls in (type(found), *blocks)}
+        helpers = [helper for helper in users_helpers() if helper.__module__ in modules]
         problem = found.name if is_built_in(type(found)) else found
-        return _arrived, (problem, self.cutoff, self.steps, blocks, users_helpers())
+        return _arrived, (problem, self.cutoff, self.steps, blocks, helpers)
 
 
 # Race folders hold pickles that call this, so its name and arguments must stay.

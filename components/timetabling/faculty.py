@@ -30,6 +30,8 @@ class Faculty:
         self.available = np.ones((self.events, SLOTS), bool)
         if instance.available is not None:
             self.available[:] = instance.available
+        if instance.precedes is not None:
+            self.available[instance.precedes.diagonal()] = False  # nothing can precede itself
         self.attends = _mask(instance.attends.T, self.events + 1, instance.students)
         """[event, student], with a last row of zeros for all the phantoms."""
 
@@ -58,9 +60,7 @@ class Faculty:
     @cached_property
     def placeable(self) -> NDArray[np.bool_]:
         """Whether each event has a room and a slot, even in an empty timetable."""
-        placeable = np.asarray(self.instance.suitable.any(axis=1) & self.available.any(axis=1))
-        precedes = self.instance.precedes
-        return placeable if precedes is None else placeable & ~precedes.diagonal()
+        return np.asarray(self.instance.suitable.any(axis=1) & self.available.any(axis=1))
 
     def _conflicts(self) -> tuple[Array, Array]:
         """The mask of pairs that cannot share a slot, and each event's sum of students shared with others.

@@ -13,21 +13,26 @@ from slsrace.components.timetabling.draft import Draft, MoveOrSwapViolator, Move
 from slsrace.components.timetabling.ejection import Repair
 from slsrace.components.timetabling.schedule import Schedule
 
+_TYPICAL_VIOLATORS = 4
+
 
 @component
 class HardConstraintSolver(Repair):
     """Force every event in, then descend on the violations; after `descents` tries, add tabu search.
 
-    Each tabu search ends after `patience` x cells x events iterations without a new best (Algorithm 6.2).
+    Each tabu search ends once it has tried about `patience` x cells x events moves without a new best
+    (Algorithm 6.2).
     """
 
     descents: Annotated[int, Range(0, 50)] = 5
-    patience: Annotated[float, Range(1e-4, 1.0, log=True)] = 0.4
+    patience: Annotated[float, Range(0.01, 100.0, log=True)] = 0.4
 
     def complete(self, schedule: Schedule, run: Run) -> None:
         draft = Draft.of(schedule, run)
         descent = IterativeImprovement(MoveOrSwapViolator())
-        patience = min(max(10, round(self.patience * draft.values * len(draft.variables))), 10**10)
+        events = len(draft.variables)
+        moves_per_iteration = _TYPICAL_VIOLATORS * max(draft.values - events, 1)
+        patience = max(10, round(self.patience * draft.values * events / moves_per_iteration))
         tabu = TabuSearch(MoveViolator(), DynamicTenure(spread=10, per_item=0.6), patience=patience)
         loops = 0
         while not draft.solved and not run.over:

@@ -45,7 +45,7 @@ class Schedule(Solution):
         return bool((self.variables >= 0)[self.instance.placeable].all())
 
     def refresh(self) -> None:
-        tables, wanted = self.tables, np.where(self.instance.placeable, self.variables, np.int32(UNPLACED))
+        tables, wanted = self.tables, self.variables.copy()
         clear_clashes(tables.clashes, self.instance)
         clear_seating(tables.seating, self.instance)
         reset_waiting(tables.waiting, self.instance)

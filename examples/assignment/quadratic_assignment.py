@@ -3,8 +3,8 @@
 Put each facility at its own location, so that the sum of flow times distance is least. Files are in QAPLIB's
 format: the size, the flows, the distances. Every metaheuristic, the space and the race come with the library.
 
-    python quadratic_assignment.py instances      # writes instances/train and instances/test
-    race run scenario.toml --jobs 2 --out results
+    python quadratic_assignment.py plants      # writes plants/train and plants/test
+    race run quadratic_assignment.py plants/train --test plants/test --cutoff 0.05s --jobs 2 --out results
 """
 
 import sys
@@ -90,9 +90,8 @@ class Exchanges(NamedTuple):
         flows, distances, other = self.flows, self.distances, item + option + 1
         here, there = self.locations[item], self.locations[other]
         change = (flows[item, item] - flows[other, other]) * (distances[there, there] - distances[here, here])
-        change += (flows[item, other] - flows[other, item]) * (
-            distances[there, here] - distances[here, there]
-        )
+        between = flows[item, other] - flows[other, item]
+        change += between * (distances[there, here] - distances[here, there])
         for third, spot in enumerate(self.locations):
             if third != item and third != other:
                 outward = distances[there, spot] - distances[here, spot]

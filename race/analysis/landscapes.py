@@ -45,7 +45,7 @@ def describe(landscape: Landscape) -> str:
             f"Autocorrelation after one of {len(landscape.walk) - 1:,} random moves: {number(first)}",
             f"Correlation length: {number(landscape.correlation_length, 3)} moves (longer is smoother)",
             f"Fitness-distance correlation: {number(landscape.fitness_distance_correlation, 2)} "
-            f"(near 1, better optima lie closer to the best found, which costs {number(landscape.best_cost)})",
+            f"(near 1, better optima are closer to the best found, at {number(landscape.best_cost)})",
             f"Plateaux of {len(sizes)} optima: {', '.join(sizes)} solutions",
             f"A way down was found from {exits} of them.",
             "",

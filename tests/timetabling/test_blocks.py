@@ -1,0 +1,223 @@
+"""The timetabling blocks, judged by the plain checker and by brute force."""
+
+import json
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+import pytest
+from numba.core import event
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from slsrace.components import (
+    AlgorithmTarget,
+    Annealing,
+    Improve,
+    IterativeImprovement,
+    Neighbourhood,
+    Run,
+    assemble,
+    check_neighbourhood,
+    design_space,
+    solve,
+)
+from slsrace.components.framework.registry import Place, default_block
+from slsrace.components.running.catalogue import reachable
+from slsrace.components.timetabling import (
+    Draft,
+    Ejection,
+    Greedy,
+    HardConstraintSolver,
+    MoveOrSwap,
+    Relaxed,
+    Saturation,
+    Schedule,
+    SemiRandom,
+    Timetabling,
+)
+from slsrace.components.timetabling.heuristics import Order, Placement
+from slsrace.components.timetabling.relaxation import _LooseSchedule
+from slsrace.instances.timetabling import Instance, Timetable, check, generate, list_violations
+
+PROBLEM = Timetabling()
+SIZES = {
+    "plain": {"events": 110, "rooms": 3, "students": 40},
+    "with orders": {"events": 90, "rooms": 3, "students": 40, "unavailable": 0.3, "precedences": 30},
+    "70 rooms": {"events": 330, "rooms": 70, "students": 60},
+    "1100 students": {"events": 45, "rooms": 9, "students": 1100},
+}
+NEIGHBOURHOODS = [
+    replace(block, **setting)
+    for cls in sorted(reachable(PROBLEM), key=lambda cls: cls.__name__)
+    if issubclass(cls, Neighbourhood) and hasattr(cls, "moves") and cls.__module__.startswith("slsrace.")
+    for block in [default_block(Place(Neighbourhood, cls.works_on), cls)]
+    for setting in ([{"rematch": True}, {"rematch": False}] if hasattr(block, "rematch") else [{}])
+]
+
+
+def faculty_of(name, seed=1):
+    return PROBLEM.prepare(generate(**SIZES[name], seed=seed)[0])
+
+
+def scattered(faculty, seed=0):
+    """A timetable with many unplaced events."""
+    return Schedule(faculty, np.random.default_rng(seed).integers(45, size=faculty.events))
+
+
+@pytest.mark.parametrize("name", SIZES)
+@pytest.mark.parametrize("neighbourhood", NEIGHBOURHOODS, ids=repr)
+def test_every_delta_is_the_checker_s(neighbourhood, name):
+    faculty, run = faculty_of(name), Run(steps=10**6, seed=1)
+    partial = scattered(faculty)
+    if neighbourhood.works_on is Draft:
+        assert check_neighbourhood(neighbourhood, Draft.of(partial, run), moves=40) == 40
+    else:
+        for schedule in (partial, Greedy().build(faculty, run)):
+            assert check_neighbourhood(neighbourhood, schedule, moves=12) == 12
+
+
+def test_deltas_hold_while_events_may_leave():
+    run = Run(steps=10**6, seed=1)
+    loose = _LooseSchedule(
+        Greedy().build(faculty_of("with orders"), run), Relaxed(Annealing(MoveOrSwap())), run
+    )
+    assert check_neighbourhood(MoveOrSwap(), loose, moves=150) == 150
+    assert (loose.variables < 0).any()
+
+
+def with_rooms(instance, slots):
+    """The timetable with rooms by SciPy's matching, or None if there is none or it is not feasible."""
+    rooms = np.zeros(len(slots), int)
+    for slot in set(slots.tolist()):
+        suits = csr_array(instance.suitable[slots == slot].astype(np.int8))
+        rooms[slots == slot] = maximum_bipartite_matching(suits, perm_type="column")
+    timetable = Timetable(slots, rooms)
+    return timetable if rooms.min() >= 0 and not list_violations(instance, timetable) else None
+
+
+def test_no_feasible_move_or_swap_improves_a_local_optimum():
+    instance, _ = generate(
+        events=26, rooms=3, features=4, students=12, unavailable=0.85, precedences=4, seed=3
+    )
+    descent = Improve(SemiRandom(), IterativeImprovement(MoveOrSwap(), sideways=False))
+    result = solve(PROBLEM, instance, descent, steps=10**6, seed=2)
+    slots, neighbours = result.solution.variables, []
+    for event_, slot in np.argwhere(instance.available):
+        for partner in [event_, *np.flatnonzero(slots == slot)]:
+            neighbours.append(slots.copy())
+            neighbours[-1][partner], neighbours[-1][event_] = slots[event_], slot
+    costs = [
+        check(instance, each).soft_cost for changed in neighbours if (each := with_rooms(instance, changed))
+    ]
+    assert result.feasible
+    assert len(set(costs)) > 3
+    assert min(costs) == result.cost > 0
+
+
+def test_a_schedule_keeps_all_of_a_feasible_timetable_whatever_the_rooms():
+    instance, planted = generate(events=40 * 70, rooms=70, students=50, seed=1)
+    schedule = Schedule(PROBLEM.prepare(instance), planted.slots)
+    assert (schedule.cost, check(instance, schedule.timetable()).feasible) == (0, True)
+
+
+def test_a_count_of_clashes_never_wraps_around():
+    """Event 0 shares a student with each of 256 events, which all sit in slot 0."""
+    attends = np.hstack([np.ones((256, 1)), np.eye(256)])
+    instance = Instance(
+        capacities=np.full(300, 256),
+        attends=np.roll(attends, -1, axis=1),
+        room_features=np.zeros((300, 0)),
+        event_features=np.zeros((257, 0)),
+    )
+    assert Schedule(PROBLEM.prepare(instance), np.zeros(257)).variables.tolist() == [0] * 256 + [-1]
+
+
+def test_the_sixty_constructions_differ_and_are_feasible():
+    faculty, built = faculty_of("plain"), set()
+    for order, placement in product(get_args(Order), get_args(Placement)):
+        schedule = Greedy(order, placement).build(faculty, Run(steps=10**6, seed=1))
+        assert schedule.cost == schedule.check() == check(faculty.instance, schedule.timetable()).soft_cost
+        built.add(schedule.variables.tobytes())
+    assert len(built) > 50
+
+
+@pytest.mark.parametrize("repair", [Ejection(), HardConstraintSolver()], ids=repr)
+@pytest.mark.parametrize("construction", [Greedy, Saturation, SemiRandom])
+def test_repairs_complete_a_tight_timetable(construction, repair):
+    instance, _ = generate(events=160, students=150, unavailable=0.4, precedences=20, seed=2)
+    faculty = PROBLEM.prepare(instance)
+    assert not construction().build(faculty, Run(steps=1, seed=1)).complete
+    schedule = construction(repair=repair).build(faculty, Run(steps=10**8, seed=1))
+    assert check(instance, schedule.timetable()).feasible
+
+
+def test_a_construction_keeps_what_it_is_given_and_follows_attraction():
+    instance, planted = generate(events=60, rooms=4, students=30, seed=1)
+    kept = np.where(np.arange(60) < 30, planted.slots, -1)
+    attraction = np.eye(45)[planted.slots] + 1e-12
+    built = Greedy().extend(
+        PROBLEM.prepare(instance), Run(steps=1, seed=1), kept=kept, attraction=attraction, laxity=1
+    )
+    assert np.array_equal(built.variables[:30], planted.slots[:30])
+    assert (built.variables == planted.slots).mean() > 0.8
+
+
+def test_the_distance_ignores_the_names_of_slots():
+    schedule = Greedy().build(faculty_of("plain"), Run(steps=10**6, seed=1))
+    renamed = np.random.default_rng(0).permutation(45)[schedule.variables]
+    assert schedule.distance(schedule.variables, renamed) == 0
+    renamed[:2] = -1
+    assert schedule.distance(schedule.variables, renamed) == 2
+
+
+@pytest.mark.parametrize("preset", PROBLEM.presets)
+def test_presets_improve_on_a_construction_and_repeat_themselves(preset):
+    faculty = faculty_of("with orders")
+    first, again = (solve(PROBLEM, faculty, preset, steps=1_500_000, seed=4) for _ in range(2))
+    assert first.feasible
+    assert first.cost == first.solution.cost < Greedy().build(faculty, Run(steps=10**6, seed=4)).cost / 3
+    assert np.array_equal(first.solution.variables, again.solution.variables)
+    assert first.trace[-1][1] == first.cost
+
+
+def test_tuned_is_the_winner_of_the_race_on_record():
+    export = json.loads((Path(__file__).parents[2] / "benchmarks" / "timetabling" / "tuned.json").read_text())
+    assert assemble(PROBLEM, export["config"]) == assemble(PROBLEM, "tuned")
+
+
+def test_random_algorithms_state_the_checker_s_cost_and_compile_nothing():
+    AlgorithmTarget(PROBLEM, steps=1).prepare([])
+    faculties = [faculty_of("with orders"), PROBLEM.prepare(PROBLEM.example()), faculty_of("70 rooms")]
+    with event.install_recorder("numba:compiler_lock") as compilations:
+        for number, config in enumerate(design_space(PROBLEM).samples(150, np.random.default_rng(1))):
+            result = solve(PROBLEM, faculties[number % 3], config, steps=40_000, seed=number)
+            assert result.solution.cost == result.solution.check(), assemble(PROBLEM, config)
+    assert not compilations.buffer
+
+
+@pytest.mark.parametrize(("events", "students"), [(1, 0), (1, 1), (46, 3)])
+def test_degenerate_instances(events, students):
+    instance = Instance(
+        capacities=[5],
+        attends=np.ones((students, events)),
+        room_features=np.zeros((1, 0)),
+        event_features=np.zeros((events, 0)),
+    )
+    for number, config in enumerate(
+        [*PROBLEM.presets, *design_space(PROBLEM).samples(20, np.random.default_rng(2))]
+    ):
+        result = solve(PROBLEM, instance, config, steps=20_000, seed=number)
+        assert result.solution.cost == result.solution.check()
+        assert result.feasible == (events <= 45)
+
+
+def test_an_infeasible_result_ranks_after_any_feasible_one_by_its_distance():
+    instance, planted = generate(events=40, rooms=2, students=20, seed=1)
+    faculty, small, large = PROBLEM.prepare(instance), instance.sizes.argmin(), instance.sizes.argmax()
+    costs = [
+        Schedule(faculty, np.where(np.arange(40) == out, -1, planted.slots)).cost for out in (small, large)
+    ]
+    assert 45 * instance.students < costs[0] < costs[1]
