@@ -64,12 +64,15 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--shared", type=Path, required=True)
     parser.add_argument("--runs", type=int, default=1000)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--only", nargs="+", metavar="TARGET")
     options = parser.parse_args()
     print(f"{'':10}{'importance':^30}{'ablation':^50}")
     print(f"{'target':10}{'first':>8}{'in top 3':>10}{'top 3 hold':>12}", end="")
     print(f"{'first':>8}{'3 steps gain':>14}{'changes kept':>16}{'gain lost':>12}")
     for name, target in shared_targets(options.shared).items():
+        if options.only and name not in options.only:
+            continue
         cloudpickle.register_pickle_by_value(sys.modules[target.run.__module__])
         truth, rows = true_importance(target), []
         for seed in range(1, options.seeds + 1):

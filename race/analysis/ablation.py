@@ -36,6 +36,7 @@ FORMAT = 1
 
 _CHOOSING_BLOCKS = 8
 _MEASURING_BLOCKS = 30
+_MOST_EFFORT = 4
 # With fewer, Wilcoxon's test can never reject at 0.05.
 _FEWEST_BLOCKS = 6
 _CHOOSING, _MEASURING = 1, 2  # streams of seeds
@@ -187,10 +188,14 @@ class _Walk:
             raise ValueError(
                 f"ablating {counted(changes, 'change')} needs at least {trials + measured} runs, not {runs}"
             )
-        each = _CHOOSING_BLOCKS if runs is None else min(runs // 2, runs - measured) // max(trials, 1)
-        path, spent = self._path(self._blocks("train", max(each, 1), _CHOOSING))
         role: Role = "test" if self._race.test else "train"
-        count = _MEASURING_BLOCKS if runs is None else (runs - spent) // len(path)
+        if runs is None:
+            effort = self._effort(role, changes)
+            each = round(effort * _CHOOSING_BLOCKS)
+        else:
+            each = min(runs // 2, runs - measured) // max(trials, 1)
+        path, spent = self._path(self._blocks("train", max(each, 1), _CHOOSING))
+        count = round(effort * _MEASURING_BLOCKS) if runs is None else (runs - spent) // len(path)
         blocks = self._blocks(role, count if changes else 1, _MEASURING)
         self._progress(f"Measuring {counted(len(path), 'configuration')} on {counted(len(blocks), 'block')}")
         steps, simplest = _measured(path, *self._run(path, role, blocks), self._race)
@@ -201,6 +206,20 @@ class _Walk:
             blocks=len(blocks),
             runs=spent + len(path) * len(blocks),
         )
+
+    def _effort(self, role: Role, changes: int) -> float:
+        """A factor on the usual runs, so that the average change gains two standard errors.
+
+        It never makes the ablation longer than the race. Its own runs count towards the measurement.
+        """
+        usual = paths.most_trials(changes) * _CHOOSING_BLOCKS + (changes + 1) * _MEASURING_BLOCKS
+        most = len(self._race.results) / usual
+        if most <= 1 or changes < 2 or self._race.rules.deterministic:
+            return 1.0
+        blocks = self._blocks(role, _MEASURING_BLOCKS, _MEASURING)
+        gains = np.subtract(*self._run([self._default, self._winner], role, blocks)[1])
+        needed = (2 * changes) ** 2 * gains.var() / len(gains) / max(gains.mean() ** 2, 1e-12)
+        return float(np.clip(needed, 1, min(most, _MOST_EFFORT)))
 
     def _path(self, blocks: list[Block]) -> tuple[list[Config], int]:
         """With the number of runs that it took."""

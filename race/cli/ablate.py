@@ -13,7 +13,7 @@ def ablate(
     folder: flags.Folder,
     runs: Annotated[
         int | None,
-        typer.Option(metavar="N", help="At most so many runs.  [default: about 60 for each change]"),
+        typer.Option(metavar="N", help="At most so many runs.  [default: 60 to 240 for each change]"),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Chooses the instances and seeds.")] = 0,
     jobs: flags.Jobs = None,

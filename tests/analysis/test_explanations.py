@@ -137,6 +137,16 @@ def test_the_simplest_configuration_leaves_out_a_change_that_does_nothing(tmp_pa
     assert stored_ablation(read_race(tmp_path)) is None
 
 
+def test_noise_gets_more_runs_but_no_more_than_the_race_made(tmp_path):
+    def target(config, instance, seed):
+        noise = random.Random(f"{config}{seed}").gauss(0, 9) if instance == "noisy" else 0
+        return config["a"] + config["b"] + noise
+
+    folder = sampled(target, Space(Real("a", 0, 1), Real("b", 0, 1)), tmp_path, count=60, test=["noisy"])
+    found = ablate(folder, jobs=1)
+    assert found.blocks > 60 and found.runs <= len(read_race(folder).results)
+
+
 def test_too_few_runs_for_an_ablation_are_refused(race, folder):
     assert "3 changes needs at least 31 runs, not 5" in race("ablate", folder, "--runs", 5, code=2)
 
