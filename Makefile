@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGES := race components spaces instances
 
-.PHONY: install demo test lint types
+.PHONY: install demo test test-oldest lint types
 
 install: $(VENV)/.installed
 
@@ -24,6 +24,14 @@ demo: install
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest
+
+# The same tests, with each dependency at its lower bound.
+test-oldest:
+	rm -rf build/oldest
+	$(PYTHON) -m venv build/oldest
+	grep -oE '[a-z0-9]+>=[0-9]+\.[0-9.]+' pyproject.toml | sed 's/>=/==/' > build/oldest/bounds.txt
+	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/bounds.txt --editable '.[dev]'
+	build/oldest/bin/python -m pytest
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -12,6 +12,7 @@ from numba.extending import lower_builtin, register_jitable
 from numpy.typing import NDArray
 
 from slsrace.components.compiled.cache import KernelCache, compiled_classes
+from slsrace.components.compiled.helpers import HelperCompiler
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -19,6 +20,12 @@ Class = TypeVar("Class", bound=type)
 
 # Reference counting would cost more than most moves do. Without it, compiled code cannot allocate.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_HELPER_OPTIONS = {
+    **_OPTIONS,
+    "forceinline": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": HelperCompiler,
+}
 _inlined: set[Callable[..., Any]] = set()
 
 # Arithmetic on two unsigned numbers wraps around in numba, so values from unsigned arrays pass through here.
@@ -37,7 +44,7 @@ def inline(function: Function) -> Function:
     """Let compiled code call a function, at no cost."""
     if function not in _inlined:
         _inlined.add(function)
-        register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        register_jitable(**_HELPER_OPTIONS)(function)
     return function
 
 
