@@ -28,13 +28,18 @@ def _from_rlf(search: Search) -> Solver:
 
 _HEAD = Duet(RandomColours(), TabuSearch(OneExchange(), DynamicTenure(), iterations=8000), Gpx(), effort=1.0)
 
+# The winner of benchmarks/colouring/tuning.py.
+_OPENING = Improve(DropColour(), ConstraintWeighting(OneExchange(), sideways=8, memory=330, tenure=10))
+_ENDING = Duet(
+    BoundedDsatur(),
+    TabuSearch(OneExchange(), DynamicTenure(10, 0.432), iterations=6000),
+    Gpx("greedy"),
+    effort=1.0,
+)
+
 PRESETS: dict[str, Solver] = {
     "tuned": Improve(
-        Dsatur(),
-        Sequence(
-            (FewerColours(Improve(DropColour(), ConstraintWeighting(OneExchange()))), FewerColours(_HEAD)),
-            0.1,
-        ),
+        Dsatur(exact_limit=100), Sequence((FewerColours(_OPENING), FewerColours(_ENDING)), 0.15)
     ),
     "tabu": _from_rlf(TabuSearch(OneExchange(), CostTenure())),
     "tabu-large": _from_rlf(TabuSearch(CyclicExchange(labels=50), CostTenure())),

@@ -26,8 +26,13 @@ def _on(graph: Literal["original", "split"], inner: Search | Solver) -> Solver:
     return Improve(Dsatur(), FewerColours(solver, graph))
 
 
+# The winner of benchmarks/colouring/tuning.py.
+_WEIGHTING = Improve(
+    DropColour("random"), ConstraintWeighting(OneExchange(), sideways=2, memory=300, tenure=10)
+)
+
 PRESETS: dict[str, Solver] = {
-    "tuned": _on("original", _tabu(OneExchange(), 10)),
+    "tuned": Improve(Dsatur(), FewerColours(_WEIGHTING, "split", graded=True)),
     "tabu": _on("original", _tabu(OneExchange(), 10)),
     "tabu-reassign": _on("original", _tabu(Reassignment(), 20)),
     "iterated-greedy": _on(

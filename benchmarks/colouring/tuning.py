@@ -1,0 +1,124 @@
+"""The races on generated instances that the two presets named `tuned` come from.
+
+    python benchmarks/colouring/tuning.py colouring --runs 200 --cutoff 1.5
+    python benchmarks/colouring/tuning.py t-colouring --runs 200 --cutoff 1
+
+Each races one frame of blocks, since the whole space would need far more runs. Lengths of search are kept
+to ranges that also suit runs of a minute.
+"""
+
+import argparse
+
+from slsrace import components as blocks
+from slsrace.components import colouring, t_colouring
+from slsrace.instances import colouring as graphs
+from slsrace.instances import t_colouring as sets
+from slsrace.race import tune
+from slsrace.spaces import Boolean, Categorical, Integer, Real, Space
+
+
+def weighting_space(when=None):
+    return [
+        Integer("sideways", 1, 100, log=True, default=20, when=when),
+        Integer("memory", 300, 1_000_000, log=True, default=1_000_000, when=when),
+        Integer("tenure", 0, 10, default=0, when=when),
+    ]
+
+
+def weighting(config, neighbourhood):
+    return blocks.ConstraintWeighting(neighbourhood, config["sideways"], config["memory"], config["tenure"])
+
+
+COLOURING = Space(
+    *weighting_space(),
+    Real("share", 0.05, 0.15, default=0.1),
+    Categorical("founders", ["RandomColours", "BoundedDsatur"], default="RandomColours"),
+    Categorical("refill", ["random", "greedy"], default="random"),
+    Integer("iterations", 6000, 30_000, log=True, default=8000),
+    Real("per_item", 0.3, 1.2, default=0.6),
+)
+
+
+def colouring_algorithm(config):
+    moves = colouring.OneExchange()
+    opening = blocks.Improve(colouring.DropColour(), weighting(config, moves))
+    tabu = blocks.TabuSearch(
+        moves, blocks.DynamicTenure(10, config["per_item"]), iterations=config["iterations"]
+    )
+    duet = blocks.Duet(
+        getattr(colouring, config["founders"])(), tabu, colouring.Gpx(config["refill"]), effort=1.0
+    )
+    stages = colouring.FewerColours(opening), colouring.FewerColours(duet)
+    return blocks.Improve(colouring.Dsatur(exact_limit=100), blocks.Sequence(stages, config["share"]))
+
+
+def colouring_instances():
+    made = [
+        graphs.uniform(vertices=220, density=0.5, seed=1),
+        graphs.uniform(vertices=400, density=0.1, seed=2),
+        graphs.uniform(vertices=200, density=0.9, seed=3),
+        graphs.flat(vertices=250, colours=26, seed=4),
+        graphs.geometric(vertices=500, density=0.5, seed=5),
+        graphs.weight_biased(vertices=250, seed=6),
+        graphs.uniform(vertices=450, density=0.2, colours=15, variability=0.5, seed=7),
+        graphs.quasigroup(order=27, seed=8),
+    ]
+    return [colouring.Task(graph) for graph, _ in made]
+
+
+T_COLOURING = Space(
+    Categorical("search", ["tabu", "weighting"], default="weighting"),
+    *weighting_space("search == 'weighting'"),
+    Real("per_item", 1.0, 50.0, log=True, default=20.0, when="search == 'tabu'"),
+    Categorical("graph", ["original", "split"], default="split"),
+    Boolean("graded", default=False),
+    Categorical("dropped", ["highest", "random"], default="highest"),
+)
+
+
+def t_colouring_algorithm(config):
+    moves = t_colouring.OneExchange()
+    if config["search"] == "tabu":
+        search = blocks.TabuSearch(moves, blocks.DynamicTenure(10, config["per_item"]))
+    else:
+        search = weighting(config, moves)
+    attempt = blocks.Improve(t_colouring.DropColour(config["dropped"]), search)
+    return blocks.Improve(
+        t_colouring.Dsatur(), t_colouring.FewerColours(attempt, config["graph"], config["graded"])
+    )
+
+
+def t_colouring_instances():
+    shapes = [(60, 0.22, 10), (80, 0.22, 3), (90, 0.1, 10), (60, 0.25, 3), (80, 0.2, 6), (110, 0.22, 3)]
+    made = [sets.geometric(vertices=n, density=p, demand=r, seed=n + r) for n, p, r in shapes]
+    made += [sets.uniform(vertices=50, density=density, seed=1) for density in (0.1, 0.5)]
+    return [t_colouring.Task(instance) for instance in made]
+
+
+RACES = {
+    "colouring": (COLOURING, colouring_algorithm, colouring_instances),
+    "t-colouring": (T_COLOURING, t_colouring_algorithm, t_colouring_instances),
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("problem", choices=RACES)
+    parser.add_argument("--runs", type=int, default=200)
+    parser.add_argument("--cutoff", type=float, default=1.0)
+    options = parser.parse_args()
+    space, algorithm, instances = RACES[options.problem]
+    tasks = instances()
+
+    def target(config, number, seed):
+        result = blocks.solve(
+            options.problem, tasks[number], algorithm(config), cutoff=options.cutoff, seed=seed
+        )
+        return result.problem.score(result.solution)
+
+    result = tune(target, space, range(len(tasks)), runs=options.runs, jobs=1)
+    print(result, repr(algorithm(result.winner)), *result.top(4), sep="\n")
+
+
+if __name__ == "__main__":
+    main()
