@@ -12,16 +12,16 @@ _RIVAL_SLACK = 1.5
 _RIVAL_CREDIT = 3.0
 
 
-def newcomer_bound(evidence: Evidence, leader: int, block: int) -> float | None:
-    """The bound of a run that only feeds the model."""
-    time = _time(evidence, leader, block)
-    return None if time is None else _useful(evidence, _NEWCOMER_SLACK * time)
+def newcomer_bounds(evidence: Evidence, leader: int, blocks: Sequence[int]) -> dict[int, float | None]:
+    """The bounds of runs that only feed the model, on the blocks where the leader's time is known."""
+    times = {block: _time(evidence, leader, block) for block in blocks}
+    return {
+        block: _useful(evidence, _NEWCOMER_SLACK * time) for block, time in times.items() if time is not None
+    }
 
 
-def rival_bound(
-    evidence: Evidence, rival: int, leader: int, blocks: Sequence[int], place: int
-) -> float | None:
-    """The time on `blocks[place]` at which the rival's total would be well above the leader's."""
+def rival_bound(evidence: Evidence, leader: int, blocks: Sequence[int], place: int) -> float | None:
+    """The time on `blocks[place]` at which a rival is so far behind the leader that it leaves the race."""
     time = _time(evidence, leader, blocks[place])
     if time is None:
         return None

@@ -1,30 +1,78 @@
-"""Finding the minimum of each of the model's draws."""
+"""Finding the minimum of each of the model's draws, freely or with one parameter pinned."""
 
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
+from slsrace.race.engine.draws import Draws
 from slsrace.race.engine.evidence import Array
 from slsrace.race.engine.geometry import Geometry
-from slsrace.race.engine.model import Draws
 
 _NEIGHBOURS = 20
+_MOST_ROUNDS = 10
+_CHANGES, _WIDTHS = [1.0, 1.0, 3.0], [0.03, 0.1, 0.3]
+_PIN_WIDTH = 0.07
+_PIN_PENALTY = 1000.0
 
 
-def climb(geometry: Geometry, draws: Draws, pool: Array, rng: np.random.Generator) -> Array:
+class Pins:
+    """For each draw that is `held`, a parameter of its `start` and a random value to keep it at."""
+
+    def __init__(
+        self, geometry: Geometry, starts: Array, held: NDArray[np.bool_], rng: np.random.Generator
+    ) -> None:
+        free = ~np.isnan(starts) & (geometry.levels != 1)
+        chances = np.where(geometry.unordered, np.sqrt(np.maximum(geometry.levels - 1, 1)), 1.0)
+        self._columns = (free * chances / rng.exponential(size=starts.shape)).argmax(axis=1)
+        cells = (np.arange(len(starts)), self._columns)
+        units = geometry.filled(starts)
+        units[cells] = rng.random(len(starts))
+        self.starts = geometry.allowed(units, starts)
+        self._units = self.starts[cells]
+        self._widths = np.where(geometry.levels[self._columns] > 0, 0.0, _PIN_WIDTH)
+        self._penalties = _PIN_PENALTY * held
+
+    def penalties(self, points: Array) -> Array:
+        """By point and draw."""
+        result: Array = self._penalties * ~(np.abs(points[:, self._columns] - self._units) <= self._widths)
+        return result
+
+
+def climb(
+    geometry: Geometry, draws: Draws, pool: Array, rng: np.random.Generator, pins: Pins | None = None
+) -> Array:
     """For each draw, a point reached by random descent from its best in the pool."""
-    values = draws.at(pool)
+
+    def heights_at(points: Array) -> Array:
+        return draws.at(points) + (pins.penalties(points) if pins else 0.0)
+
+    if pins:
+        pool = np.vstack([pool, pins.starts])
+    values = heights_at(pool)
     points, heights = pool[values.argmin(axis=0)], values.min(axis=0)
     count = len(points)
     each = np.arange(count)
-    rounds = 5 + int((~np.isnan(points)).sum(axis=1).mean()) // 3
-    for _ in range(min(rounds, 30)):
-        size = count * _NEIGHBOURS
-        changes, widths = rng.choice([1.0, 2.0, 4.0], size), rng.choice([0.03, 0.1, 0.3], size)
-        neighbours = geometry.step(np.repeat(points, _NEIGHBOURS, axis=0), rng, changes, widths)
-        values = draws.at(neighbours).reshape(count, _NEIGHBOURS, count)[each, :, each]
+    blends = geometry.filled(points)
+    size = count * _NEIGHBOURS
+    for _ in range(min(5 + int(geometry.usually_active) // 6, _MOST_ROUNDS)):
+        starts = np.repeat(points, _NEIGHBOURS, axis=0)
+        units = geometry.shifted(starts, rng, rng.choice(_CHANGES, size), rng.choice(_WIDTHS, size))
+        units[::_NEIGHBOURS] = blends
+        neighbours = geometry.allowed(units, starts)
+        values = heights_at(neighbours).reshape(count, _NEIGHBOURS, count)[each, :, each]
+        blends = _blended(
+            geometry.filled(points), units.reshape(count, _NEIGHBOURS, -1), heights[:, None] - values
+        )
         best = values.argmin(axis=1)
         better = values[each, best] < heights
         points[better] = neighbours[each * _NEIGHBOURS + best][better]
         heights = np.minimum(heights, values[each, best])
     return points
+
+
+def _blended(starts: Array, steps: Array, gains: Array) -> Array:
+    """Each start with all of its improving steps at once, which among many parameters saves many rounds."""
+    credit = (steps != starts[:, None]) * gains[:, :, None]
+    chosen = np.take_along_axis(steps, credit.argmax(axis=1)[:, None], axis=1)[:, 0]
+    return np.where(credit.max(axis=1) > 0, chosen, starts)

@@ -85,19 +85,17 @@ class Contest:
 
     def schedule(self, draft: Draft, limit: int | None = None) -> None:
         """Plan the runs that survivors still lack, block by block, until the draft holds `limit`."""
-        waiting = set(self.waiting)
         for place, block in enumerate(self.blocks):
             for candidate in self.waiting if place < self.depth else self.survivors:
                 if not draft.remaining or (limit is not None and len(draft.runs) >= limit):
                     return
-                if not draft.has_run(candidate, block):
-                    capped = self.rules.capping and (candidate in waiting or candidate != self.survivors[0])
-                    bound = None
-                    if capped:
-                        bound = capping.rival_bound(
-                            self.evidence, candidate, self.survivors[0], self.blocks, place
-                        )
-                    draft.run(candidate, block, bound)
+                leader = self.survivors[0]
+                if not self.rules.capping or candidate == leader:
+                    draft.run(candidate, block)
+                elif not draft.has_run(candidate, block) and self.evidence.outcome(leader, block):
+                    draft.run(
+                        candidate, block, capping.rival_bound(self.evidence, leader, self.blocks, place)
+                    )
 
     def extend(self, draft: Draft, limit: int | None = None) -> int | None:
         """Add a block and plan its runs. Returns the block, or None if a deterministic target has no more."""
@@ -110,8 +108,17 @@ class Contest:
     def advance(self, draft: Draft, size: int) -> None:
         """Plan the race's next `size` runs or so."""
         self.schedule(draft, size)
-        while len(draft.runs) < size and draft.remaining and self.extend(draft, size) is not None:
-            pass
+        while len(draft.runs) < size and draft.remaining and not self._leader_is_far_ahead(draft):
+            if self.extend(draft, size) is None:
+                return
+
+    def _leader_is_far_ahead(self, draft: Draft) -> bool:
+        """With capping, rivals wait for the leader's time on a block. Its lead keeps them busy."""
+        if not self.rules.capping:
+            return False
+        ahead = len(self.blocks) - self.evidence.depth(self.survivors[0], self.blocks)
+        needed = max(4 * self.rules.parallelism / len(self.survivors), 2)
+        return ahead >= min(needed, draft.remaining / len(self.survivors))
 
     def judge(self, *, last: bool = False, spare: int = 1) -> None:
         """Order the survivors and, if a test is due, drop the losers but for the `spare` best."""
@@ -166,7 +173,7 @@ class Contest:
         return bool(arrived)
 
     def _forgive_arrears(self) -> None:
-        """At the end, settle each entrant whose catching up the budget cut short, on the blocks that it has."""
+        """At the end, an entrant that the budget cut short is tested on the blocks that it has."""
         for entrant in list(self.waiting):
             leader = self.survivors[0]
             depth = min(self.evidence.depth(each, self.blocks) for each in (entrant, leader))

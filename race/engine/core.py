@@ -17,7 +17,7 @@ from slsrace.spaces import Space
 if TYPE_CHECKING:
     from optuna.samplers import BaseSampler
 
-    from slsrace.race.engine.guided import Guided
+    from slsrace.race.engine.proposals import Proposer
 
 _USUAL_WORKERS = 8
 
@@ -62,7 +62,7 @@ class Engine:
         self._given = [space.validate(config) for config in candidates]
         self._added: list[dict[str, Any]] = []
         self._sampler = sampler
-        self._guided: Guided | None = None
+        self._proposer: Proposer | None = None
         self._stalled = False
         self._ledger = Ledger(instance_count, rules)
         for stage in stages:
@@ -158,7 +158,7 @@ class Engine:
             draft.memory["field"] = "grid"
             plan_whole(self.space, contest, draft, entered=bool(field))
         else:
-            self._guide().plan(contest, draft, self._memory)
+            self._plan_guided(contest, draft)
         memory = {**contest.memory(), **draft.memory, "horizon": horizon}
         if draft.remaining and not draft.runs:
             memory["exhausted"] = True
@@ -177,12 +177,14 @@ class Engine:
         self._stalled = False
         return stage
 
-    def _guide(self) -> Guided:
-        if self._guided is None:
-            from slsrace.race.engine.guided import Guided  # reading a stored race must not load Optuna
+    def _plan_guided(self, contest: Contest, draft: Draft) -> None:
+        # Reading a stored race must not load Optuna.
+        from slsrace.race.engine.guided import GuidedStage
+        from slsrace.race.engine.proposals import Proposer
 
-            self._guided = Guided(self.space, self._ledger, self._sampler)
-        return self._guided
+        if self._proposer is None:
+            self._proposer = Proposer(self.space, self._ledger, self._sampler)
+        GuidedStage(self._proposer, contest, draft, self._memory).plan()
 
 
 def _check(rules: Rules, instance_count: int, sampler: object) -> None:
@@ -198,6 +200,8 @@ def _check(rules: Rules, instance_count: int, sampler: object) -> None:
         raise ValueError(f"a race needs at least one instance, not {instance_count}")
     if rules.capping and rules.maximise:
         raise ValueError("capping cuts short runs that take too long, so it cannot go with maximise")
+    if sampler is not None and not (hasattr(sampler, "sample_relative") and not isinstance(sampler, type)):
+        raise ValueError(f"sampler must be an Optuna sampler, such as TPESampler(), not {sampler!r}")
     if sampler is not None and rules.method == "classic":
         raise ValueError(
             "a sampler proposes for the guided method, and the classic method has no use for one"

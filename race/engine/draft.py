@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
@@ -20,6 +21,7 @@ class Draft:
         self.memory: dict[str, Any] = {}
         self._numbers: dict[Hashable, int] = {}
         self._cells: set[tuple[int, int]] = set()
+        self._block_sizes: Counter[int] = Counter()
         self._settings: dict[int, tuple[int, int]] = {}
         self._opened = max(ledger.blocks, default=-1) + 1
 
@@ -49,16 +51,20 @@ class Draft:
     def has_run(self, candidate: int | None, block: int) -> bool:
         return (candidate, block) in self._cells or (candidate, block) in self.ledger.cells
 
+    def runs_on(self, block: int) -> int:
+        return self.ledger.block_sizes[block] + self._block_sizes[block]
+
     def run(self, candidate: int, block: int, bound: float | None = None) -> None:
         """Plan a run, unless it has been planned before or the budget is spent."""
         if self.remaining and not self.has_run(candidate, block):
             if block not in self._settings:
                 self._settings[block] = self.ledger.setting(block)
             self._cells.add((candidate, block))
+            self._block_sizes[block] += 1
             self.runs.append(Run(self.planned + 1, candidate, block, *self._settings[block], bound))
 
     def next_block(self, used: Collection[int]) -> int | None:
-        """A new block. A deterministic target has one per instance, and then gets one that is not in `used`."""
+        """A new block. A deterministic target has one per instance, and then gets one not in `used`."""
         if self.ledger.rules.deterministic and self._opened >= self.ledger.instance_count:
             return min(set(range(self.ledger.instance_count)).difference(used), default=None)
         self._opened += 1

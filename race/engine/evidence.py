@@ -15,7 +15,7 @@ Array = NDArray[np.float64]
 
 
 class Evidence:
-    """The outcomes of the runs numbered up to `horizon`. Later ones are hidden, even if they have finished."""
+    """The outcomes of the runs numbered up to `horizon`. Later ones are hidden, finished or not."""
 
     def __init__(self, ledger: Ledger, horizon: int) -> None:
         self.ledger = ledger

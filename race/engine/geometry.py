@@ -39,12 +39,15 @@ class Geometry:
         self._options = np.array([option for owner in choices for option in range(self.levels[owner])])
         self.unordered = unordered
         self.position_owners = np.concatenate([self._ordered, self._option_owners])
-        self.curve_owners = np.concatenate([np.tile(self._ordered, len(_WAVES)), self._option_owners])
+        self.curve_owners = np.concatenate([np.repeat(self._ordered, len(_WAVES)), self._option_owners])
         self.default = self.points([space.default()])[0]
         # Where a parameter starts from when a step makes it active.
         resting = [_resting_unit(space, place) for place in range(len(parameters))]
         self.resting = np.where(np.isnan(self.default), resting, self.default)
         self.declared = np.array([p.default is not None for p in parameters])
+        typical = self.sample(np.random.default_rng(0), 200)
+        self.usually_active = max(float((~np.isnan(typical) & (self.levels != 1)).sum(axis=1).mean()), 1.0)
+        self.position_spreads = self.positions(typical).std(axis=0)
 
     def points(self, configs: Iterable[Mapping[str, Any]]) -> Array:
         return self.space.arrays.to_units(self.space.arrays.encode(configs))
@@ -64,14 +67,12 @@ class Geometry:
 
     def curves(self, points: Array) -> Features:
         """A basis for one smooth curve per range, and one effect per option."""
-        units = points[:, self._ordered].astype(np.float32)
-        active = ~np.isnan(units)
-        angles = np.float32(np.pi) * (_MARGIN + (1 - 2 * _MARGIN) * np.where(active, units, 0))
-        waves = [
-            np.cos(wave * angles) * (weight * active)
-            for wave, weight in zip(_WAVES, _WAVE_WEIGHTS, strict=True)
-        ]
-        return np.hstack([*waves, self._chosen(points)], dtype=np.float32)
+        rows, columns = np.nonzero(~np.isnan(points[:, self._ordered]))
+        units = points[rows, self._ordered[columns]].astype(np.float32)
+        angles = np.float32(np.pi) * (_MARGIN + (1 - 2 * _MARGIN) * units)
+        waves = np.zeros((len(points), len(self._ordered), len(_WAVES)), dtype=np.float32)
+        waves[rows, columns] = np.cos(angles[:, None] * _WAVES) * _WAVE_WEIGHTS
+        return np.hstack([waves.reshape(len(points), -1), self._chosen(points)], dtype=np.float32)
 
     def departure(self, points: Array) -> Array:
         """How far each point strays from the defaults that its space declares."""
@@ -83,18 +84,24 @@ class Geometry:
 
     def step(self, points: Array, rng: np.random.Generator, changes: Array, widths: Array) -> Array:
         """For each point, an allowed neighbour in which about `changes` parameters move by about `widths`."""
-        active = ~np.isnan(points)
-        free = active & (self.levels != 1)
+        return self.allowed(self.shifted(points, rng, changes, widths), points)
+
+    def shifted(self, points: Array, rng: np.random.Generator, changes: Array, widths: Array) -> Array:
+        """The units of a step, before conditions, bounds and forbidden rules are applied."""
+        free = ~np.isnan(points) & (self.levels != 1)
         draws = np.where(free, rng.random(points.shape, dtype=np.float32), np.inf)
         chance = np.maximum(changes / np.maximum(free.sum(axis=1), 1), draws.min(axis=1))
         rows, columns = np.nonzero(free & (draws <= chance[:, None]))
-        moved = np.where(active, points, self.resting)
+        moved = self.filled(points)
         here, levels = moved[rows, columns], np.maximum(self.levels[columns], 1)
         other_option = (here + np.ceil(rng.random(len(rows)) * (levels - 1)) / levels) % 1
         width = np.where(levels > 1, np.maximum(widths[rows], 1 / levels), widths[rows])
         nearby = here + width * rng.standard_normal(len(rows))
         moved[rows, columns] = np.where(self.unordered[columns], other_option, nearby)
-        return self.allowed(moved, points)
+        return moved
+
+    def filled(self, points: Array) -> Array:
+        return np.where(np.isnan(points), self.resting, points)
 
     def allowed(self, units: Array, otherwise: Array) -> Array:
         """The points at these units, and `otherwise` in the rows that are forbidden."""

@@ -1,144 +1,149 @@
-"""The guided method: newcomers run once beside the leader, a model pools them, and a race decides."""
+"""The guided method: newcomers run beside the leader, a model pools them, and a race decides."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from slsrace.race.engine import capping
-from slsrace.race.engine.climbing import climb
 from slsrace.race.engine.contest import Contest
 from slsrace.race.engine.draft import Draft
-from slsrace.race.engine.geometry import Geometry
-from slsrace.race.engine.ledger import Ledger
-from slsrace.race.engine.model import Draws, Model, Scales
-from slsrace.race.engine.observations import Observations
-from slsrace.spaces import Space
+from slsrace.race.engine.proposals import Proposal, Proposer, model_rows
+
+DEFAULT = 1  # the number of the default's candidate
+
+# A stage is a sixtieth of a long race. Small blocks rank poorly, but a short race needs stages to learn in.
+_STAGES, _FEWEST_STAGES = 60, 30
+_SMALLEST_STAGE, _USUAL_STAGE = 10, 16
+_LARGEST_BLOCK = 20
+_FINAL_SHARE = 0.1
+_MOST_FINALISTS = 7
+# The leader is challenged each time the race has grown by this factor.
+_HEAT_GROWTH = 1.5
+
+_THREADS = ThreadpoolController()
 
 
-class Guided:
-    def __init__(self, space: Space, ledger: Ledger, sampler: Any) -> None:
-        self.space, self.ledger = space, ledger
-        self.geometry = Geometry(space)
-        self._points = np.empty((0, len(space)))
-        self._threads = ThreadpoolController()
+class GuidedStage:
+    """Plans one stage. The memory holds when the last heat began, and whether the final has."""
 
-    def plan(self, contest: Contest, draft: Draft, memory: Mapping[str, Any]) -> None:
-        with self._threads.limit(limits=1):
-            self._plan(contest, draft, memory)
-
-    def _plan(self, contest, draft, memory):
-        ledger, geometry = self.ledger, self.geometry
-        self.rng = rng = ledger.planning_random()
-        known = len(self._points)
-        fresh = geometry.points(
-            ledger.candidates[n].config for n in range(known + 1, len(ledger.candidates) + 1)
-        )
-        self._points = np.vstack([self._points, fresh])
+    def __init__(self, proposer: Proposer, contest: Contest, draft: Draft, memory: Mapping[str, Any]) -> None:
+        self._proposer, self._contest, self._draft, self._memory = proposer, contest, draft, memory
+        self._rules = contest.rules
         budget = draft.budget
-        draft.memory.update({k: memory[k] for k in ("scales", "heat", "final") if k in memory})
-        horizon = contest.evidence.horizon
-        self.model = model = None
-        if horizon >= max(min(0.1 * budget, 200), 4):
-            data = Observations(contest.evidence, self._points, int(900 * max(budget / 1000, 1) ** 0.3), rng)
-            scales = Scales.from_json(memory["scales"]) if "scales" in memory else None
-            self.model = model = Model(geometry, data, scales, 1 if scales else 8)
-            draft.memory["scales"] = model.scales.to_json()
+        usual = min(budget // _FEWEST_STAGES, _USUAL_STAGE)
+        self._size = max(_SMALLEST_STAGE, usual, min(budget // _STAGES, draft.planned // 3))
+        self._reserve = max(_FINAL_SHARE * budget, min(budget / 2, 4 * contest.first_test))
+
+    def plan(self) -> None:
+        # Threads would take cores from the runs, and their number would change how sums are rounded.
+        with _THREADS.limit(limits=1):
+            self._plan()
+
+    def _plan(self) -> None:
+        contest, draft = self._contest, self._draft
+        # A budget in time wavers, and should not start the final again and again.
+        began = bool(self._memory.get("final"))
+        final = draft.remaining <= self._reserve * (1.5 if began else 1)
+        draft.memory.update(final=final, heat=self._memory.get("heat", 0))
+        self._proposer.learn(contest.evidence, draft, self._memory)
+        if contest.most_blocks == 1:
+            self._admit_best_known()
         contest.judge(last=not draft.remaining)
-        if model:
-            compared = contest.compared
-            contest.order(
-                dict(zip(compared, model.opinions(compared, self._points[np.array(compared) - 1])))
-                if max(compared) <= len(self._points)
-                else {}
-            )
+        contest.order(self._proposer.opinions([draft.candidate(each) for each in contest.compared]))
         if not draft.remaining:
             return
-        size = max(10, min(budget // 60, draft.planned // 3))
-        reserve = max(0.12 * budget, min(budget / 2, 4 * contest.first_test))
-        final = draft.remaining <= reserve * (1.5 if memory.get("final") else 1)
-        draft.memory["final"] = final
-        if final:
-            if not memory.get("final"):
-                if len(contest.survivors) == 1:
-                    contest.keep_last_blocks(contest.first_test)
-                contest.admit([1])
-                count = int(np.clip(draft.remaining // (3 * contest.first_test) - 1, 1, 4))
-                self._promote(contest, draft, count)
-            elif len(contest.survivors) < 3 and draft.remaining >= len(contest.blocks) + 6:
-                self._promote(contest, draft, 1)
-            contest.advance(draft, max(size, int(reserve // 5)))
-            if draft.runs:
-                return
+        if final and (contest.most_blocks > 1 or not began):
+            self._plan_final(began)
+            if not draft.runs:  # a deterministic target has no more instances to race on
+                self._plan_newcomers(draft.remaining)
         else:
-            if contest.depth >= contest.first_test:
-                contest.drop(
-                    each
-                    for each in contest.compared[1:]
-                    if draft.candidate(each).origin not in ("given", "added")
-                    or contest.depth >= min(2 * contest.first_test, contest.most_blocks)
-                )
-            if (
-                model
-                and len(contest.survivors) == 1
-                and draft.planned >= 1.6 * memory.get("heat", 0)
-                and draft.remaining > 2 * reserve
-            ):
-                draft.memory["heat"] = draft.planned
+            self._plan_heat()
+            self._plan_newcomers(draft.remaining if final else math.ceil(draft.remaining - self._reserve))
+
+    def _admit_best_known(self) -> None:
+        """With one exact run for each candidate, there is nothing to catch up on."""
+        evidence = self._contest.evidence
+        known = [each for each in evidence.ledger.candidates if evidence.outcome(each, 0)]
+        if known:
+            self._contest.admit([known[int(evidence.table(known, [0]).argmin())]])
+
+    def _plan_heat(self) -> None:
+        """Between the start and the final, the race only keeps a good leader, at little cost."""
+        contest, draft = self._contest, self._draft
+        if contest.depth >= contest.first_test:
+            heard = contest.depth >= min(2 * contest.first_test, contest.most_blocks)
+            contest.drop(each for each in contest.compared[1:] if heard or not self._is_from_user(each))
+        due = draft.planned >= _HEAT_GROWTH * draft.memory["heat"] and draft.remaining > 2 * self._reserve
+        if due and len(contest.survivors) == 1 and self._proposer.is_informed:
+            draft.memory["heat"] = draft.planned
+            contest.keep_last_blocks(contest.first_test)
+            self._promote(1)
+        contest.schedule(draft)
+
+    def _plan_final(self, began: bool) -> None:
+        contest, draft = self._contest, self._draft
+        if not began:
+            if not any(self._is_from_user(each) for each in contest.survivors[1:]):
                 contest.keep_last_blocks(contest.first_test)
-                self._promote(contest, draft, 1)
-            contest.schedule(draft)
-        room = draft.remaining if final else max(int(np.ceil(draft.remaining - reserve)), 1)
-        count = min(size - 1, room)
-        if not draft.remaining:
-            return
-        configs = self._propose(count)
-        groups = -(-count // 20)
-        for group in range(groups):
-            block = contest.extend(draft)
-            if block is None:
-                block = contest.blocks[(len(ledger.stages) + group) % len(contest.blocks)]
-            for config, origin in configs[group::groups]:
-                for attempt in range(20):
-                    if not draft.has_run(draft.number(config), block):
-                        break
-                    config = geometry.configs(
-                        geometry.step(geometry.points([config]), rng, np.ones(1), np.full(1, 0.1))
-                    )[0]
-                if draft.remaining and not draft.has_run(draft.number(config), block):
-                    draft.run(draft.enter(config, origin), block)
+            contest.admit([DEFAULT])
+            places = draft.remaining // (3 * contest.first_test) - 1
+            self._promote(max(min(places, 3 + places // 10, _MOST_FINALISTS), 1))
+        elif len(contest.survivors) < 3 and draft.remaining > len(contest.blocks) + contest.first_test:
+            self._promote(1)
+        contest.advance(draft, int(max(min(self._size, self._reserve // 3), self._reserve // 5, 4)))
 
-    def _pool(self):
-        geometry, rng, model = self.geometry, self.rng, self.model
-        seen = model.data.points[np.argsort(model.fitted)]
-        seen = np.vstack([seen[:60], seen[rng.integers(len(seen), size=60)]])
-        near = geometry.step(
-            seen[rng.integers(len(seen), size=200)], rng, np.full(200, 2.0), np.full(200, 0.15)
+    def _is_from_user(self, candidate: int) -> bool:
+        added = self._draft.memory["added"]
+        return candidate in added or self._draft.candidate(candidate).origin == "given"
+
+    def _promote(self, count: int) -> None:
+        self._contest.admit(
+            self._enter(each) for each in self._proposer.favourites(count, self._contest.survivors)
         )
-        return np.vstack([seen, near, geometry.sample(rng, 150)])
 
-    def _propose(self, count):
-        geometry, rng, model = self.geometry, self.rng, self.model
-        if model is None:
-            points = geometry.sample(rng, count)
-            near = int(count * geometry.declared.mean() * 0.6)
-            points[:near] = geometry.step(
-                np.tile(geometry.default, (near, 1)), rng, np.full(near, 2.0), np.full(near, 0.25)
-            )
-            return [(config, "sample") for config in geometry.configs(points)]
-        temperatures = np.linspace(0.6, 1.0, count)
-        points = climb(geometry, Draws(model, rng, temperatures), self._pool(), rng)
-        return [(config, "model") for config in geometry.configs(points)]
+    def _enter(self, proposal: Proposal) -> int:
+        number = self._draft.enter(proposal.config, proposal.origin)
+        if proposal.notes:
+            self._draft.memory.setdefault("trials", {})[str(number)] = proposal.notes
+        return number
 
-    def _promote(self, contest, draft, count):
-        geometry, rng, model = self.geometry, self.rng, self.model
-        if model is None:
-            return
-        temperatures = np.linspace(0, 0.4, count) if count > 1 else np.zeros(1)
-        draws = Draws(model, rng, temperatures)
-        points = climb(geometry, draws, self._pool(), rng)
-        points = climb(geometry, draws, points, rng)
-        contest.admit([draft.enter(config, "model") for config in geometry.configs(points)])
+    def _plan_newcomers(self, room: int) -> None:
+        """Newcomers share new blocks with the survivors, which tie one block's ranks to the next."""
+        contest, draft = self._contest, self._draft
+        if self._rules.capping and not contest.blocks:
+            contest.advance(draft, contest.first_test * len(contest.survivors))
+        if not draft.remaining or (self._rules.capping and not contest.evidence.horizon):
+            return  # the first bounds are worth waiting for
+        repeats = self._repeats()
+        count = max(min(self._size, room) // repeats - 1, 1)
+        proposals = self._proposer.newcomers(count, draft)
+        groups = math.ceil(count / _LARGEST_BLOCK)
+        for group in range(groups):
+            for _ in range(repeats):
+                block, bound = self._open_block()
+                for proposal in proposals[group::groups]:
+                    fresh = self._proposer.untried(proposal, draft, block)
+                    if fresh and draft.remaining:
+                        draft.run(self._enter(fresh), block, bound)
+
+    def _repeats(self) -> int:
+        """On how many blocks a newcomer runs: one, until the model would have too many rows."""
+        draft = self._draft
+        runs = 0.75 * min(draft.budget, 4 * draft.planned)
+        return 1 if self._rules.deterministic else max(math.ceil(runs / model_rows(draft.budget)), 1)
+
+    def _open_block(self) -> tuple[int, float | None]:
+        """A block for newcomers, and their bound on it."""
+        contest, draft = self._contest, self._draft
+        block = contest.extend(draft)
+        if self._rules.capping:
+            # A bound needs the leader's time, so newcomers follow it at a distance.
+            bounds = capping.newcomer_bounds(contest.evidence, contest.survivors[0], contest.blocks)
+            if bounds:
+                block = min(bounds, key=draft.runs_on)
+                return block, bounds[block]
+        return (min(contest.blocks, key=draft.runs_on) if block is None else block), None

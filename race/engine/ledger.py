@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -33,6 +34,7 @@ class Ledger:
         self.runs: dict[int, Run] = {}
         self.cells: dict[tuple[int, int], int] = {}  # the run of each (candidate, block)
         self.blocks: dict[int, tuple[int, int]] = {}  # the instance and seed of each block
+        self.block_sizes: Counter[int] = Counter()
         self.outcomes: dict[int, Outcome] = {}
         self.rejections: dict[int, int] = {}  # the first run that rejected each candidate
         self.settled = 0  # every run up to this number has its outcome
@@ -47,6 +49,7 @@ class Ledger:
             self.runs[run.number] = run
             self.cells[run.candidate, run.block] = run.number
             self.blocks[run.block] = (run.instance, run.seed)
+            self.block_sizes[run.block] += 1
 
     def number(self, config: Mapping[str, Any]) -> int | None:
         return self.numbers.get(identity(config))

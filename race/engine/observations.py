@@ -2,64 +2,164 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 from slsrace.race.engine.evidence import Array, Evidence, losses
-from slsrace.race.statistics.friedman import mid_ranks
+
+_SIMULATIONS = 24
+_LARGE_BLOCK = 60
+_CUT_SHORT = np.finfo(float).max
+# Where the objective is a mean: how far the sizes of costs count beside their ranks, and the least and the
+# most that a block can weigh. The model must still cope with instances on different scales.
+_MAGNITUDE_SHARES = {"rank": 0.0, "log-mean": 0.5, "mean": 0.85}
+_BLOCK_WEIGHTS = (0.25, 2.0)
+
+# Candidates, and for each block that ran exactly those, the numbers of their runs.
+Group = tuple[list[int], list[list[int]]]
+
+
+class _Blocks(NamedTuple):
+    """Blocks of one size, a line for each, with its runs from best to worst."""
+
+    rows: NDArray[np.intp]
+    ties: NDArray[np.intp]  # flat labels, which equal losses in a block share
+    standardised: Array  # the losses, with mean 0 and standard deviation 1
+    spreads: Array  # the standard deviation of each block's losses
 
 
 class Observations:
+    """One row for each candidate in each group of blocks that ran the same candidates.
+
+    A row averages its runs, so a long race teaches the model more without giving it more rows than `limit`.
+    `precisions` says how many ordinary runs each row is worth.
+    """
+
     def __init__(self, evidence: Evidence, points: Array, limit: int, rng: np.random.Generator) -> None:
-        ledger = evidence.ledger
-        self._rules = ledger.rules
-        runs = [ledger.runs[number] for number in range(1, evidence.horizon + 1)]
-        blocks = np.array([run.block for run in runs])
-        chosen = _choose(blocks, limit, rng)
-        chosen = chosen[np.argsort(blocks[chosen], kind="stable")]
-        self.blocks = blocks[chosen]
-        self.candidates = np.array([runs[place].candidate for place in chosen])
+        groups = _thinned(_groups(evidence), evidence, limit, rng)
+        sizes = [len(candidates) for candidates, _ in groups]
+        self.candidates = np.array([each for candidates, _ in groups for each in candidates], dtype=np.intp)
+        self.groups = np.repeat(np.arange(len(groups)), sizes)
         self.points = points[self.candidates - 1]
-        outcomes = [ledger.outcomes[place + 1] for place in chosen]
-        self.losses = losses(outcomes, ledger.rules)
-        self.losses[[outcome.capped for outcome in outcomes]] = np.finfo(float).max
-        _, self._rows, self._sizes = np.unique(self.blocks, return_inverse=True, return_counts=True)
-        self._columns = np.arange(len(chosen)) - (np.cumsum(self._sizes) - self._sizes)[self._rows]
-        ranks = mid_ranks(self._padded(self.losses))[self._rows, self._columns]
-        self._ranks = ranks
-        self._normal = special.ndtri((ranks - 0.375) / (self._sizes[self._rows] + 0.25))
+        by_size: dict[int, list[tuple[int, list[int]]]] = defaultdict(list)
+        for start, (candidates, blocks) in zip(np.cumsum(sizes) - sizes, groups, strict=True):
+            by_size[len(candidates)] += [(start, runs) for runs in blocks]
+        self._blocks = [_sorted(evidence, found) for found in by_size.values()]
+        self._repeats = self.precisions = np.repeat([float(len(blocks)) for _, blocks in groups], sizes)
+        rules = evidence.ledger.rules  # capping hides the sizes of most costs
+        self._magnitude_share = 0.0 if rules.capping else _MAGNITUDE_SHARES[rules.objective]
+        if self._magnitude_share and groups:
+            self.precisions = self._by_spread()
 
-    def _padded(self, values: Array) -> Array:
-        table = np.full((len(self._sizes), self._sizes.max()), np.nan)
-        table[self._rows, self._columns] = values
-        return table
+    def __len__(self) -> int:
+        return len(self.candidates)
 
-    def _mean(self, values: Array) -> Array:
-        return (np.bincount(self._rows, values) / self._sizes)[self._rows]
+    def normal_scores(self) -> Array:
+        """For each rank, about the value that it would have in a normal sample."""
+        scores = []
+        for blocks in self._blocks:
+            count, size = blocks.rows.shape
+            scores.append(np.tile(special.ndtri((np.arange(size) + 0.625) / (size + 0.25)), count))
+        return self._averaged(scores)
 
-    def response(self, fitted: Array | None = None, noises: Array | None = None) -> Array:
-        mode = "rank" if self._rules.objective == "rank" else "raw"
-        if mode in ("rank", "latent"):
-            y = self._normal - self._mean(self._normal)
-            if mode == "latent" and fitted is not None:
-                y = y * self._mean((fitted - self._mean(fitted)) ** 2 + noises) ** 0.5
+    def latent_scores(self, fitted: Array, noise: float) -> Array:
+        """For each rank, its mean value in simulated blocks of the same candidates, with these means.
+
+        Unlike plain ranks, these say that a block of close rivals spans less than one of random candidates.
+        """
+        rng, scores = np.random.default_rng(0), []
+        for blocks in self._blocks:
+            luck = np.sqrt(noise) * rng.standard_normal((_SIMULATIONS, 1, blocks.rows.shape[1]))
+            expected = np.sort(np.sort(fitted[blocks.rows]) + np.vstack([luck, -luck])).mean(axis=0)
+            expected -= expected.mean(axis=1, keepdims=True)
+            measured = blocks.standardised * expected.std(axis=1, keepdims=True)
+            scores.append((expected + self._magnitude_share * (measured - expected)).ravel())
+        return self._averaged(scores)
+
+    def _averaged(self, scores: list[Array]) -> Array:
+        totals = np.zeros(len(self))
+        for blocks, values in zip(self._blocks, scores, strict=True):
+            shared = np.bincount(blocks.ties, values) / np.bincount(blocks.ties)
+            totals += np.bincount(blocks.rows.ravel(), shared[blocks.ties], len(self))
+        means = totals / self._repeats
+        result: Array = means / max(np.sqrt((means**2).mean()), 1e-6)
+        return result
+
+    def _by_spread(self) -> Array:
+        """A block on which candidates differ much counts for more in a mean, and so it does in the model."""
+        spreads = np.concatenate([blocks.spreads for blocks in self._blocks])
+        usual = np.quantile(spreads, 0.5, method="lower") or spreads.max() or 1.0
+        precisions = np.zeros(len(self))
+        for blocks in self._blocks:
+            with np.errstate(over="ignore"):
+                weights = np.clip(blocks.spreads / usual, *_BLOCK_WEIGHTS)
+            np.add.at(precisions, blocks.rows, weights[:, None])
+        return precisions
+
+
+def _sorted(evidence: Evidence, blocks: list[tuple[int, list[int]]]) -> _Blocks:
+    """Each block is given as its first row and its runs."""
+    table = _losses(evidence, [run for _, runs in blocks for run in runs]).reshape(len(blocks), -1)
+    order = np.argsort(table, axis=1, kind="stable")
+    table = np.take_along_axis(table, order, axis=1)
+    opens = np.ones(table.shape, dtype=bool)
+    opens[:, 1:] = table[:, 1:] != table[:, :-1]
+    measured = table < _CUT_SHORT
+    units = np.abs(table).max(axis=1, keepdims=True, where=measured, initial=np.finfo(float).tiny)
+    values = np.maximum.accumulate(
+        np.divide(table, units, out=np.full(table.shape, -1.0), where=measured), axis=1
+    )
+    spreads = values.std(axis=1, keepdims=True)
+    values += ~measured * np.where(spreads > 1e-12, spreads, 1.0)  # a failure is well behind the worst cost
+    values -= values.mean(axis=1, keepdims=True)
+    return _Blocks(
+        rows=order + np.array([[start] for start, _ in blocks]),
+        ties=np.cumsum(opens) - 1,
+        standardised=values / np.maximum(values.std(axis=1, keepdims=True), 1e-12),
+        spreads=(np.minimum(spreads, 1.0) * units).ravel(),
+    )
+
+
+def _losses(evidence: Evidence, runs: list[int]) -> Array:
+    """Runs that were cut short tie, behind all that finished."""
+    outcomes = [evidence.ledger.outcomes[number] for number in runs]
+    capped = [outcome.capped for outcome in outcomes]
+    return np.where(capped, _CUT_SHORT, losses(outcomes, evidence.ledger.rules))
+
+
+def _groups(evidence: Evidence) -> list[Group]:
+    """Oldest first. A run that is alone on its block compares with nothing."""
+    by_block: dict[int, dict[int, int]] = defaultdict(dict)
+    for number in range(1, evidence.horizon + 1):
+        run = evidence.ledger.runs[number]
+        by_block[run.block][run.candidate] = number
+    groups: dict[frozenset[int], Group] = {}
+    for runs in by_block.values():
+        if len(runs) > 1:
+            candidates, blocks = groups.setdefault(frozenset(runs), (list(runs), []))
+            blocks.append([runs[candidate] for candidate in candidates])
+    return list(groups.values())
+
+
+def _thinned(groups: list[Group], evidence: Evidence, limit: int, rng: np.random.Generator) -> list[Group]:
+    """At most `limit` rows. Recent ones stay more often, and so do the best of a large block."""
+    if sum(len(candidates) for candidates, _ in groups) <= limit:
+        return groups
+    priorities = []
+    for candidates, blocks in groups:
+        ages = 1.1 * evidence.horizon - np.array(blocks[-1])
+        if len(candidates) < _LARGE_BLOCK:
+            priorities.append(np.full(len(candidates), ages.min() * rng.random()))
         else:
-            finite = self.losses < np.finfo(float).max
-            y = np.where(finite, self.losses, np.nan)
-            top = np.nan_to_num(np.fmax.reduce(self._padded(y), axis=1))[self._rows]
-            y = np.where(finite, y, top + 1)
-            y = y - self._mean(y)
-            v = self._mean(y**2)
-            y = y / (v + 0.1 * v.mean() + 1e-300) ** 0.0
-        y = y / (y.std() or 1.0)
-        return y
-
-
-def _choose(blocks: NDArray[np.int64], limit: int, rng: np.random.Generator) -> NDArray[np.int64]:
-    if len(blocks) <= limit:
-        return np.arange(len(blocks))
-    latest = np.zeros(blocks.max() + 1)
-    latest[blocks] = np.arange(len(blocks))
-    priority = (len(blocks) - latest + 0.1 * len(blocks)) * rng.random(len(latest))
-    return np.sort(np.argsort(priority[blocks], kind="stable")[:limit])
+            priorities.append(ages * rng.random(len(ages)))
+            priorities[-1][np.argsort(_losses(evidence, blocks[0]), kind="stable")[: len(ages) // 20]] = 0
+    threshold = np.sort(np.concatenate(priorities))[limit]
+    kept = []
+    for (candidates, blocks), priority in zip(groups, priorities, strict=True):
+        if len(places := np.flatnonzero(priority < (threshold or 1e-9))) > 1:
+            kept.append(([candidates[p] for p in places], [[runs[p] for p in places] for runs in blocks]))
+    return kept

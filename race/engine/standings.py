@@ -41,28 +41,30 @@ def standings(ledger: Ledger) -> list[Standing]:
             alive=number in places,
             runs=runs,
             failures=runs - len(finished),
-            mean_cost=math.fsum(cost / len(finished) for cost in finished) if finished else None,
+            mean_cost=_mean(finished),
             mean_rank=sum(ranks[number]) / runs if runs else None,
         )
         share = shares[number] / runs if runs else np.inf
-        table.append(
-            (
-                (
-                    not finished or number in ledger.rejections,
-                    places.get(number, np.inf),
-                    -left.get(number, -1),
-                    share,
-                ),
-                standing,
-            )
-        )
+        ruled_out = not finished or number in ledger.rejections
+        table.append(((ruled_out, places.get(number, np.inf), -left.get(number, -1), share), standing))
     return [standing for _, standing in sorted(table, key=lambda entry: entry[0])]
 
 
+def _mean(costs: list[float]) -> float | None:
+    """Without overflow, as some solvers report the largest float for a run that found nothing."""
+    if not costs:
+        return None
+    return min(max(2 * math.fsum(cost / (2 * len(costs)) for cost in costs), min(costs)), max(costs))
+
+
 def _survivors(ledger: Ledger) -> list[int]:
+    """The last stage's survivors, in an order that heeds the results that its plan could not see."""
     contest = Contest(Evidence(ledger, len(ledger.runs)))
-    # A verdict and a model's order are kept as stored. A plain race is brought up to date.
-    if ledger.stages and ledger.stages[-1].runs and "field" in ledger.stages[-1].memory:
-        contest.catch_up()
-        contest.order({})
-    return contest.survivors
+    stored = list(contest.survivors)
+    if not ledger.stages or not ledger.stages[-1].runs:
+        return stored
+    contest.judge()
+    if "field" in ledger.stages[-1].memory:
+        return contest.survivors + contest.dropped
+    # The model's order stands, but for those that the test now drops.
+    return sorted(stored, key=set(contest.dropped).__contains__)

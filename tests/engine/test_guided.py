@@ -1,0 +1,204 @@
+"""The guided method on what real targets do."""
+
+import math
+import random
+from collections import Counter
+
+import numpy as np
+import optuna
+import pytest
+
+from slsrace.race.engine import Engine, Rules
+from slsrace.spaces import Categorical, Integer, Real, Space
+
+CUBE = Space(*(Real(name, 0, 1) for name in "xyz"))
+BEST = {"x": 0.8, "y": 0.2, "z": 0.7}
+
+
+def distance(config):
+    return math.dist([config[name] for name in BEST], BEST.values())
+
+
+def luck(config, instance, seed):
+    return random.Random(f"{sorted(config.items())} {instance} {seed}")
+
+
+def bowl(config, instance, seed):
+    return distance(config) + luck(config, instance, seed).gauss(0, 0.05)
+
+
+AWKWARD = {
+    "scales": lambda *run: 10.0 ** (run[1] % 9 - 4) * (3 + bowl(*run)),
+    "negative": lambda *run: bowl(*run) - 1000,
+    "heavy tails": lambda *run: distance(run[0]) + 0.03 * math.tan(math.pi * (luck(*run).random() - 0.5)),
+    "ties and zeros": lambda *run: max(round(8 * bowl(*run)), 0),
+}
+
+
+@pytest.mark.parametrize(
+    ("kind", "objective"),
+    [
+        *((kind, "rank") for kind in AWKWARD),
+        ("scales", "mean"),
+        ("negative", "log-mean"),
+        ("ties and zeros", "log-mean"),
+    ],
+)
+def test_awkward_costs(race, kind, objective):
+    # A random configuration is within 0.15 of the best one time in 70.
+    assert distance(race(CUBE, AWKWARD[kind], objective=objective).run(200).winner) < 0.15
+
+
+def test_the_winner_has_raced_the_default_and_its_rivals(race):
+    done = race(CUBE, bowl).run(300)
+    assert {candidate.origin for candidate in done.engine.candidates.values()} == {
+        "default",
+        "sample",
+        "tpe",
+        "model",
+    }
+    rivals = [done.engine.candidates[number].config for number in done.stages[-2].survivors]
+    for rival in [CUBE.default(), *rivals]:
+        assert len(done.blocks(done.winner) & done.blocks(rival)) >= 5
+
+
+def test_a_default_that_is_best_wins(race):
+    def target(config, instance, seed):
+        return bowl(config, instance, seed) - 5 * (config == CUBE.default())
+
+    assert race(CUBE, target).run(200).winner == CUBE.default()
+
+
+def test_a_region_that_crashes_is_avoided(race):
+    done = race(CUBE, lambda config, *block: None if config["y"] > 0.4 else bowl(config, *block)).run(250)
+    late = [done.outcomes[number].cost is None for number in range(120, 220)]
+    assert sum(late) < 25  # at random it would be 60
+    assert distance(done.winner) < 0.15
+
+
+def test_the_best_numbers_may_depend_on_the_branch(race):
+    centres = {"a": 0.1, "b": 0.5, "c": 0.85}
+    space = Space(
+        Categorical("method", list(centres)),
+        Real("x", 0, 1),
+        Integer("size", 1, 1000, log=True, when="method == 'c'"),
+        forbidden=["x > 0.95"],
+    )
+
+    def target(config, instance, seed):
+        extra = abs(math.log10(config["size"]) - 2) / 3 if "size" in config else 0.3
+        return (
+            abs(config["x"] - centres[config["method"]]) + extra + luck(config, instance, seed).gauss(0, 0.03)
+        )
+
+    winner = race(space, target).run(300).winner
+    assert winner == {"method": "c", "x": pytest.approx(0.85, abs=0.08), "size": pytest.approx(110, abs=60)}
+
+
+def test_a_good_default_is_improved_among_hundreds_of_parameters(race):
+    space = Space(*(Real(f"p{place}", 0, 1, default=0.3) for place in range(200)))
+
+    def loss(config):
+        return 5 * (config["p7"] - 0.8) ** 2 + sum(
+            (config[f"p{place}"] - 0.3) ** 2 for place in range(100, 200)
+        )
+
+    winner = (
+        race(space, lambda config, *block: loss(config) + luck(config, *block).gauss(0, 0.05)).run(200).winner
+    )
+    assert loss(winner) < 0.8 * loss(space.default())  # a random configuration costs ten times the default
+
+
+def test_with_one_exact_run_each_the_best_seen_wins(race):
+    done = race(CUBE, lambda config, *block: distance(config), instances=1, deterministic=True).run(100)
+    assert len(done.configs) == 100
+    assert done.winner == min(done.configs, key=distance)
+    assert distance(done.winner) < 0.06
+
+
+def test_the_mean_avoids_a_rare_disaster_that_ranks_ignore(race):
+    def target(config, instance, seed):
+        chance = luck(config, instance, seed)
+        return 2 - config["x"] + chance.gauss(0, 0.1) + 100 * (config["x"] > 0.5 and chance.random() < 0.2)
+
+    space = Space(Real("x", 0, 1, default=0.0))
+    by_rank, by_mean = (race(space, target, objective=name).run(400).winner["x"] for name in ("rank", "mean"))
+    assert 0.2 < by_mean <= 0.5 < by_rank
+
+
+def test_a_long_race_repeats_newcomers_rather_than_grow_the_model(race, monkeypatch):
+    monkeypatch.setattr("slsrace.race.engine.guided.model_rows", lambda budget: 100)
+    monkeypatch.setattr("slsrace.race.engine.proposals.model_rows", lambda budget: 100)
+    done = race(CUBE, bowl).run(500)
+    assert len(done.configs) < 200
+    assert distance(done.winner) < 0.1
+
+
+@pytest.mark.parametrize("method", ["guided", "classic"])
+def test_capping_halves_the_time_and_keeps_the_answer(race, method):
+    def seconds(config, instance, seed):
+        return (1 + instance) * 300 ** bowl(config, instance, seed)
+
+    plain, capped = (
+        race(CUBE, seconds, method=method, objective="mean", capping=capping).run(200)
+        for capping in (False, True)
+    )
+    spent = [sum(outcome.cost for outcome in done.outcomes.values()) for done in (plain, capped)]
+    assert spent[1] < 0.5 * spent[0]
+    assert distance(capped.winner) < distance(plain.winner) + 0.1
+    assert not any(
+        capped.outcomes[run.number].capped for run in capped.runs[-20:] if capped.config(run) == capped.winner
+    )
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+@pytest.mark.parametrize(
+    "make",
+    [
+        optuna.samplers.RandomSampler,
+        optuna.samplers.TPESampler,
+        lambda: optuna.samplers.QMCSampler(seed=1),
+        lambda: optuna.samplers.NSGAIISampler(population_size=10),
+    ],
+    ids=["random", "tpe", "qmc", "nsga"],
+)
+def test_any_sampler_proposes_and_resumes(race, make):
+    sampler = make()
+    straight = race(CUBE, bowl, sampler=sampler).run(100)
+    origins = Counter(candidate.origin for candidate in straight.engine.candidates.values())
+    assert origins["sampler"] > 40
+    assert not origins["model"]
+    assert distance(straight.winner) < 0.35
+    broken = race(CUBE, bowl, sampler=sampler).run(100, until=45).reopen().run(100)
+    assert broken.configs == straight.configs
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+def test_a_sampler_may_keep_to_a_part_of_the_space(race):
+    sampler = optuna.samplers.PartialFixedSampler({"x": 0.25}, optuna.samplers.RandomSampler())
+    assert {config["x"] for config in race(CUBE, bowl, sampler=sampler).run(80).configs[1:]} == {0.25}
+
+
+def test_what_is_not_a_sampler_is_refused():
+    with pytest.raises(ValueError, match=r"sampler must be an Optuna sampler, .* not 'tpe'"):
+        Engine(CUBE, 5, Rules(seed=1), sampler="tpe")
+
+
+def test_learning_climbs_the_likelihood_as_finite_differences_do(race):
+    from slsrace.race.engine.learning import derivatives
+    from slsrace.race.engine.model import Model
+    from slsrace.race.engine.scales import Scales
+
+    space = Space(*CUBE.parameters, Categorical("switch", ["on", "off"]))
+    model = race(space, bowl).run(100, until=70).engine._proposer._model
+    response = model.factor @ (model.factor.T @ model.weights)
+
+    def likelihood(vector):
+        moved = Model(model.geometry, model.data, Scales(model.geometry, vector))
+        return -response @ moved.divide(response) / 2 - np.log(moved.factor.diagonal()).sum()
+
+    vector = model.scales.vector
+    slopes = [
+        (likelihood(vector + step) - likelihood(vector - step)) / 0.1 for step in 0.05 * np.eye(len(vector))
+    ]
+    assert derivatives(model, model.inverse())[1] == pytest.approx(slopes, rel=0.05, abs=0.03)
