@@ -27,8 +27,8 @@ class Budget:
 class Account:
     """Keeps what has been spent. `charge` and `is_spent` may be called from any thread.
 
-    Until a run has been timed, the race plans for `pilot` runs. A budget in time also covers `test_runs`
-    and `closing_seconds` after the race.
+    Until a run has been timed, the race plans for `pilot` runs, and then for no fewer than `least`. A budget
+    in time also covers `test_runs` and `closing_seconds` after the race.
     """
 
     def __init__(
@@ -38,11 +38,12 @@ class Account:
         clock: Callable[[], float],
         *,
         pilot: int,
+        least: int,
         test_runs: int,
         closing_seconds: float = 0.0,
     ) -> None:
         self.budget = budget
-        self._clock, self._pilot, self._test_runs = clock, pilot, test_runs
+        self._clock, self._pilot, self._least, self._test_runs = clock, pilot, least, test_runs
         self._closing_seconds = closing_seconds
         self._seconds = {number: result.seconds for number, result in earlier.items()}
         self.target_seconds = sum(self._seconds.values())
@@ -85,7 +86,7 @@ class Account:
         return min(limits)
 
     def _after(self, further: float) -> int:
-        return max(self._pilot, self.runs + math.ceil(min(max(0.0, further), 1e9)))
+        return max(self._least, self.runs + math.ceil(min(max(0.0, further), 1e9)))
 
     def _seconds_per_run(self) -> float | None:
         """The time between one result and the next, the engine's own included."""

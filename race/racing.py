@@ -20,7 +20,6 @@ from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Opening, Store, refuse_overwriting
 from slsrace.race.verdict import Verdict, judge
 from slsrace.race.workers.choice import Venue
-from slsrace.spaces.errors import excerpt
 
 _PILOT_RUNS = 100
 _REPORT_SECONDS = 2.5
@@ -74,8 +73,6 @@ class Sitting:
 
     def _opening(self, scenario: Scenario, budget: Budget, folder: Path | None) -> Opening:
         """Checks all that can be checked before a folder is made."""
-        if scenario.sampler is not None and not hasattr(scenario.sampler, "sample_independent"):
-            raise ValueError(f"sampler must be an Optuna sampler, not {excerpt(scenario.sampler)}")
         rules = scenario.options.rules()
         rules = replace(rules, parallelism=max(rules.parallelism, self.venue.jobs or 0))
         Engine(scenario.space, len(scenario.train), rules, sampler=scenario.sampler)
@@ -104,6 +101,7 @@ class Sitting:
             snapshot.results,
             store.clock,
             pilot=max(_PILOT_RUNS, 4 * snapshot.rules.parallelism, 2 * len(snapshot.given)),
+            least=minimum_budget(snapshot.space, snapshot.rules, candidates=len(snapshot.given)),
             test_runs=pairs * (scenario.options.test_top + 1),
             closing_seconds=_REPORT_SECONDS if self.report and store.folder else 0.0,
         )

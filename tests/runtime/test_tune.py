@@ -190,6 +190,20 @@ def test_a_budget_in_time_is_spent_and_not_overrun_by_more_than_one_run(monkeypa
     assert result.winner["method"] == "tabu"
 
 
+def test_a_short_budget_in_time_still_ends_with_a_race(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+
+    def target(config, instance, seed):
+        now[0] += 60
+        return bowl(config, instance, seed)
+
+    result = tune(target, SPACE, [1, 2, 3], time="45m", jobs=1)
+    assert result.runs == 45
+    assert sum(run["config"] == result.winner for run in result.history()) >= 5
+    assert result.winner["method"] == "tabu"
+
+
 def test_a_budget_in_summed_time_counts_what_runs_report():
     def target(config, instance, seed):
         return {"cost": bowl(config, instance, seed), "seconds": 10 + seed % 20}

@@ -1,0 +1,49 @@
+"""What an earlier version stored opens and resumes in this one.
+
+Never change or regenerate anything in kept/. A new format gets a new folder there. Each holds a race that
+finished, was exported, had candidates added, was extended, and was interrupted with runs still planned.
+"""
+
+import csv
+import shutil
+from pathlib import Path
+
+import pytest
+
+from slsrace.race import load_config
+from slsrace.race.store.database import FORMAT
+
+KEPT = Path(__file__).with_name("kept")
+
+
+@pytest.fixture(params=[f"format{number}" for number in range(1, FORMAT + 1)])
+def stored_runs(request, tmp_path):
+    shutil.copytree(KEPT / request.param, tmp_path, dirs_exist_ok=True)
+    with (tmp_path / "runs.csv").open() as file:
+        return [{name: row[name] for name in row if name != "seconds"} for row in csv.DictReader(file)]
+
+
+def test_it_opens(stored_runs, race):
+    status = race.status("race")
+    assert (status["state"], status["runs"], status["budget"]["runs"]) == ("paused", len(stored_runs), 160)
+    assert race.runs("race") == stored_runs
+    for form in ("json", "toml", "args", "irace", "python"):
+        assert "size" in race("export", "race", "--format", form).out
+
+
+def test_it_resumes_and_redoes_nothing(stored_runs, race, lines):
+    status = race.resume("--json", out="race").json()
+    assert (status["finished"], status["runs"]) == (True, 160)
+    assert race.runs("race")[: len(stored_runs)] == stored_runs
+    assert len(lines("calls")) <= 160 - len(stored_runs) + 2 * status["test"]["pairs"]
+    assert status["winner"]["mode"] == "fast"
+    assert 27 <= status["winner"]["size"] <= 33
+
+
+def test_its_exports_load(stored_runs, race):
+    assert (
+        load_config("tuned.json")
+        == load_config("tuned.toml")
+        == {"size": 20, "mode": "slow", "greedy": False}
+    )
+    assert "Added 3 candidates" in race("add", "race", "tuned.json", "tuned.toml").out
