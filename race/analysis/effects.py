@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from slsrace.race.analysis.races import Runs
-from slsrace.race.analysis.scales import indicators
 from slsrace.race.analysis.surrogate import Surrogate
 from slsrace.race.statistics.finding import Floats
 from slsrace.race.store.snapshot import read_race
 from slsrace.spaces import Space
 from slsrace.spaces.parameters import Choice, Numeric, Parameter
 
+# Losses along a parameter's values, and their standard errors.
+Curve = tuple[Floats, Floats]
+
 _FEWEST_RUNS = 50
 _CANDIDATES_PER_PARAMETER = 2
 # In races on pure noise, the tallest curve rises by up to five standard errors.
 _CLEAR_RISE = 6
+# A few infeasible runs would otherwise make whatever they share by chance the most important.
+_WORST_RATIO = math.log(10)
 _POINTS = 25
 _BACKGROUND = 200
 _SAMPLE = 2000
@@ -32,9 +37,11 @@ _RARE, _ENOUGH_CANDIDATES = 0.02, 50
 class Effect:
     """One parameter's curve, averaged over the other parameters, wherever it is active.
 
+    The parameters that a choice switches on count as they were raced, except in `share`.
+
     Attributes:
         share: Its part of the variance that all the curves give over the whole space.
-        raced_share: The same, if each parameter is active as often as it was among the race's candidates.
+        raced_share: The same, if each parameter is active as often as it was among the candidates.
         values: The settings along the curve. If its bounds depend on others, these run from 0 to 1.
         losses: At each value, how much worse than at the best value. `errors` are their standard errors.
     """
@@ -86,59 +93,81 @@ def importance_in(runs: Runs) -> Importance | None:
     configs = [runs.race.candidates[number].config for number in numbers.tolist()]
     if len(rows) < _FEWEST_RUNS or not runs.scaled.losses.any():
         return None
-    if len(configs) < _CANDIDATES_PER_PARAMETER * np.mean([len(config) for config in configs]):
-        return None
     codes = space.arrays.encode(configs)
     activity = np.mean(~np.isnan(codes), axis=0)
     varied = np.fmin.reduce(codes) < np.fmax.reduce(codes)
     kept = np.flatnonzero(varied & (activity >= min(_RARE, _ENOUGH_CANDIDATES / len(configs)))).tolist()
-    if not kept:
+    if not kept or len(configs) < _CANDIDATES_PER_PARAMETER * activity[kept].sum():
         return None
     parameters = [space.parameters[place] for place in kept]
     units = space.arrays.to_units(codes)[:, kept]
-    model = Surrogate(parameters, units[rows], runs.scaled.losses, rows, runs.blocks)
-    curves = [_curve(space, model, kept, place, codes) for place in kept]
-    variances = np.array([losses.var() for _, losses, _ in curves])
-    anywhere = space.arrays.from_units(np.random.default_rng(0).random((_SAMPLE, len(space))))
-    weighted = variances * np.array([np.mean(~np.isnan(anywhere), axis=0), activity])[:, kept]
-    shares = weighted / np.maximum(weighted.sum(axis=1, keepdims=True), 1e-300)
+    losses = np.minimum(runs.scaled.losses, _WORST_RATIO) if runs.scaled.relative else runs.scaled.losses
+    curves = _Curves(space, Surrogate(parameters, units[rows], losses, rows, runs.blocks), kept, codes, units)
+    anywhere, raced = zip(*map(curves.of, kept), strict=True)
+    sample = space.arrays.from_units(np.random.default_rng(0).random((_SAMPLE, len(space))))
+    shares = _shares(anywhere, np.mean(~np.isnan(sample), axis=0)[kept])
     effects = [
         Effect(
             name=parameter.name,
-            share=float(share),
-            raced_share=float(raced_share),
-            values=values,
-            losses=(losses - losses.min()).tolist(),
+            share=share,
+            raced_share=raced_share,
+            values=_grid(parameter)[0],
+            losses=(curve - curve.min()).tolist(),
             errors=errors.tolist(),
         )
-        for parameter, (share, raced_share), (values, losses, errors) in zip(
-            parameters, shares.T, curves, strict=True
+        for parameter, share, raced_share, (curve, errors) in zip(
+            parameters, shares, _shares(raced, activity[kept]), raced, strict=True
         )
     ]
     effects.sort(key=lambda effect: -effect.share)
-    return Importance(effects=effects, explained=float(model.explained), relative=runs.scaled.relative)
+    return Importance(effects=effects, explained=float(curves.model.explained), relative=runs.scaled.relative)
 
 
-def _curve(
-    space: Space, model: Surrogate, kept: list[int], place: int, codes: Floats
-) -> tuple[list[Any], Floats, Floats]:
-    values, grid = _grid(space.parameters[place])
-    family = space.arrays.family(place)
-    if len(family) == 1:
-        units = np.full((len(grid), len(kept)), np.nan)
-        units[:, kept.index(place)] = grid
-        rows = model.features(units).toarray()
-    else:
-        # Its value decides which other parameters count, so their mean is part of its effect.
-        rng = np.random.default_rng(0)
-        sample = codes[rng.choice(np.flatnonzero(~np.isnan(codes[:, place])), _BACKGROUND)]
+def _shares(curves: Sequence[Curve], activity: Floats) -> list[float]:
+    variances = activity * [losses.var() for losses, _ in curves]
+    return [float(variance / (variances.sum() or 1.0)) for variance in variances]
+
+
+@dataclass(frozen=True)
+class _Curves:
+    """`codes` are the candidates'. The model knows only the `kept` columns, which `units` holds."""
+
+    space: Space
+    model: Surrogate
+    kept: list[int]
+    codes: Floats
+    units: Floats
+
+    def of(self, place: int) -> tuple[Curve, Curve]:
+        """With the parameters that this one switches on drawn at random, and as they were raced.
+
+        Drawn at random they flatter a branch that the race left early, whose poor corners it never saw.
+        """
+        parameter, family = self.space.parameters[place], self.space.arrays.family(place)
+        grid, members = _grid(parameter)[1], np.isin(self.kept, family)
+        if len(family) == 1:
+            curve = self._curve(self.model.features(np.where(members, grid[:, None], np.nan)).toarray())
+            return curve, curve
+        anywhere = self._at_random(family, grid, members)
+        raced = anywhere.copy()
+        for level in range(len(grid)) if isinstance(parameter, Choice) else ():
+            if (having := self.codes[:, place] == level).any():
+                raced[level] = self._mean_features(self.units[having], members)
+        return self._curve(anywhere), self._curve(raced)
+
+    def _at_random(self, family: list[int], grid: Floats, members: Any) -> Floats:
+        rng, arrays = np.random.default_rng(0), self.space.arrays
+        sample = self.codes[rng.choice(np.flatnonzero(~np.isnan(self.codes[:, family[0]])), _BACKGROUND)]
         drawn = np.tile(rng.random((_BACKGROUND, len(family))), (len(grid), 1))
         drawn[:, 0] = np.repeat(grid, _BACKGROUND)
-        varied = space.arrays.redrawn(np.tile(sample, (len(grid), 1)), family, drawn)
-        units = np.where(np.isin(kept, family), space.arrays.to_units(varied)[:, kept], np.nan)
-        groups = indicators(np.repeat(np.arange(len(grid)), _BACKGROUND))
-        rows = (groups.T @ model.features(units)).toarray() / _BACKGROUND
-    return values, *model.predict(rows - rows.mean(axis=0))
+        units = arrays.to_units(arrays.redrawn(np.tile(sample, (len(grid), 1)), family, drawn))[:, self.kept]
+        return np.array([self._mean_features(part, members) for part in np.split(units, len(grid))])
+
+    def _mean_features(self, units: Floats, members: Any) -> Any:
+        return self.model.features(np.where(members, units, np.nan)).mean(axis=0)
+
+    def _curve(self, features: Floats) -> Curve:
+        return self.model.predict(features - features.mean(axis=0))
 
 
 def _grid(parameter: Parameter) -> tuple[list[Any], Floats]:

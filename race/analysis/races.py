@@ -31,7 +31,7 @@ class Runs:
 
     @cached_property
     def scaled(self) -> Scaled:
-        """Huge penalties are cut down, or the models would explain nothing but them."""
+        """Huge penalties are cut down, or a plot would show nothing but them."""
         return scaled(self.costs, self.instances, maximise=self.race.rules.maximise, worst=_WORST_LOSS)
 
     @cached_property

@@ -23,12 +23,14 @@ class Scaled(NamedTuple):
 def scaled(
     costs: Sequence[float | None], instances: Indices, *, maximise: bool, worst: float = np.inf
 ) -> Scaled:
-    """Logarithms if all costs are positive, and else multiples of each instance's own spread.
+    """Logarithms if all costs are positive or counts, and else multiples of each instance's own spread.
 
     Losses count from their instance's median, up to `worst`. A failed run is put a little beyond the others.
     """
     values = np.array([np.nan if cost is None else cost for cost in costs], dtype=float)
     known = np.isfinite(values)
+    if values[known].min(initial=1) == 0 and not (values[known] % 1).any():
+        values += 1  # counts, such as of penalties, in which a perfect run has none
     relative = bool((values[known] > 0).all())
     losses = np.zeros(len(values))
     # Without logarithms the unit does not matter, and a smaller one leaves room for the largest floats.
@@ -63,12 +65,12 @@ def indicators(labels: Indices) -> Any:
     return sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), columns)))
 
 
-def candidate_effects(losses: Floats, candidates: Indices, blocks: Indices) -> dict[int, float]:
-    """Each candidate's loss with the blocks' own difficulty taken out, by least squares."""
+def candidate_effects(losses: Floats, candidates: Indices, instances: Indices) -> dict[int, float]:
+    """Each candidate's loss with the instances' own difficulty taken out, by least squares."""
     from scipy import sparse
     from scipy.sparse.linalg import lsqr
 
-    design = sparse.hstack([indicators(candidates), indicators(blocks)]).tocsr()
+    design = sparse.hstack([indicators(candidates), indicators(instances)]).tocsr()
     norms = np.sqrt(design.sum(axis=0))
     effects = lsqr(design @ sparse.diags_array(1 / norms), losses, atol=1e-9, btol=1e-9)[0] / norms
     return dict(zip(np.unique(candidates).tolist(), effects.tolist(), strict=False))

@@ -56,7 +56,7 @@ def race_diagram(runs: Runs) -> Markup:
 
 def progress(runs: Runs) -> Markup:
     """Each candidate where it entered, and the leader of the time, both judged by all the runs since."""
-    effects = candidate_effects(runs.scaled.losses, runs.candidates, runs.blocks)
+    effects = candidate_effects(runs.scaled.losses, runs.candidates, runs.instances)
     winner = runs.number("winner")
     numbers, first = np.unique(runs.candidates, return_index=True)
     shown = slice(None, None, len(numbers) // _MOST_DOTS + 1)

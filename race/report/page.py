@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
 
 from slsrace.race.analysis import ablation, wording
 from slsrace.race.analysis.comparison import compare
@@ -56,9 +57,14 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        number=wording.number, counted=counted, value=display_value, duration=format_duration
+        number=wording.number, counted=counted, value=display_value, duration=format_duration, dotted=_dotted
     )
     return environment
+
+
+def _dotted(name: str) -> Markup:
+    """A long name may break after its dots."""
+    return Markup(".<wbr>").join(name.split("."))
 
 
 def _contents(runs: Runs) -> dict[str, Any]:

@@ -69,7 +69,7 @@ class Cause(NamedTuple):
 
 
 def by_instance(runs: Runs) -> list[InstanceTable]:
-    """The winner beside the default. Where both ran on an instance, only their shared seeds count."""
+    """The winner beside the default. Where they share seeds on an instance, only those count."""
     race, winner = runs.race, runs.number("winner")
     configs = (race.candidates[winner].config, race.space.default())
     costs: dict[str, dict[int, tuple[dict[int, float | None], ...]]] = {
@@ -97,9 +97,10 @@ def by_instance(runs: Runs) -> list[InstanceTable]:
 def _instance_row(
     name: str, ours: dict[int, float | None], theirs: dict[int, float | None], maximise: bool
 ) -> InstanceRow:
-    seeds = ours.keys() & theirs.keys() or ours.keys()
-    winner, default = _mean(ours[seed] for seed in seeds), _mean(theirs.get(seed) for seed in seeds)
-    failures = sum(side[seed] is None for side in (ours, theirs) for seed in seeds if seed in side)
+    shared = ours.keys() & theirs.keys()
+    sides = [[side[seed] for seed in shared or side] for side in (ours, theirs)]
+    winner, default = map(_mean, sides)
+    failures = sum(side.count(None) for side in sides)
     gain = None
     if winner is not None and default is not None:
         gain = (
@@ -107,7 +108,7 @@ def _instance_row(
             / (max(abs(default), abs(winner), abs(default - winner)) or 1)
             * (-1 if maximise else 1)
         )
-    return InstanceRow(name, len(seeds), winner, default, failures, gain)
+    return InstanceRow(name, len(sides[0]), winner, default, failures, gain)
 
 
 def _mean(costs: Iterable[float | None]) -> float | None:
