@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import get_args
 
+from slsrace.components.operators.union import Union
 from slsrace.components.searches.annealing import Annealing
 from slsrace.components.searches.descent import IterativeImprovement, NeighbourhoodDescent
 from slsrace.components.searches.sequence import Sequence
-from slsrace.components.searches.temperatures import Geometric, Sampled
+from slsrace.components.searches.temperatures import ByBudget, Geometric, Sampled
 from slsrace.components.solvers.best_of import BestOf
 from slsrace.components.solvers.starts import Improve
 from slsrace.components.timetabling.chains import KempeChain, SwapSlots
@@ -15,6 +16,7 @@ from slsrace.components.timetabling.constructions import Greedy
 from slsrace.components.timetabling.exchanges import Move, MoveOrSwap, Swap
 from slsrace.components.timetabling.hard_constraints import HardConstraintSolver
 from slsrace.components.timetabling.heuristics import Order, Placement
+from slsrace.components.timetabling.relaxation import EventSize, Relaxed
 
 _CONSTRUCTIONS = tuple(
     Greedy(order, placement, HardConstraintSolver())
@@ -44,4 +46,19 @@ THESIS = Improve(
 
 ANNEALING = Improve(Greedy(), Annealing(MoveOrSwap()))
 
-TUNED = ANNEALING
+# The winner of the race in docs/timetabling.md.
+_TUNED_ANNEALING = Annealing(
+    Union(MoveOrSwap(), KempeChain(), share=0.04525068548716914),
+    EventSize(0.15618831941678743),
+    ByBudget(end=EventSize(0.013834959907685422)),
+)
+TUNED = Improve(
+    Greedy(),
+    Relaxed(
+        _TUNED_ANNEALING,
+        price=0.1837057629112037,
+        rise=7.553770787665579,
+        evenness=0.4963792509364401,
+        grace=0.5981787047941445,
+    ),
+)
