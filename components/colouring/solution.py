@@ -40,7 +40,7 @@ class Colouring(Outcome):
     def goal(self) -> int:
         task = self.instance
         if task.limit:
-            return task.limit
+            return min(task.limit, task.ample)
         if self.cost < self._price_of_conflict():
             return int(self.cost) - 1
         # Feasibility comes first, so vertices without a list get room beyond the colours that lists name.
