@@ -14,7 +14,7 @@ from slsrace.race.configs import EXPORT_FORMAT
 from slsrace.race.errors import RaceError
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.summary import standing_data
-from slsrace.race.targets.words import labelled_words, option_words
+from slsrace.race.targets.words import fill, labelled_words, option_words, written
 from slsrace.spaces.values import as_number
 
 RUN_COLUMNS = ("candidate", "instance", "seed", "cost", "seconds", "status")
@@ -114,6 +114,8 @@ def _args(race: Snapshot, top: int) -> str:
     def words(config: Mapping[str, Any]) -> list[str]:
         if "labels" in spelling:
             return labelled_words(config, spelling["labels"])
+        if "template" in spelling:
+            return fill(spelling["template"], {name: written(value) for name, value in config.items()})
         return option_words(config, spelling.get("option", "--{name} {value}"))
 
     return "".join(shlex.join(words(config)) + "\n" for config in _configs(race, top))

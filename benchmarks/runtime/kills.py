@@ -95,7 +95,7 @@ def main():
             "runs": len(stored(killed)),
             "the same runs, winner and test": ending(killed) == ending(alone),
             "stored runs lost": lost,
-            "runs made twice, having ended in the instant of a kill": len(calls(killed)) - len(calls(alone)),
+            "runs made twice, being under way at a kill": len(calls(killed)) - len(calls(alone)),
         }
     print(json.dumps(figures, indent=2))
     sys.exit(lost or not figures["the same runs, winner and test"])

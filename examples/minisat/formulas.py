@@ -1,10 +1,14 @@
-"""Writes random 3-SAT formulas beside this file, with the ratio of clauses at which they are hardest."""
+"""Writes random 3-SAT formulas beside this file.
+
+They have a few more clauses than can be satisfied. The time to prove that depends on the solver's settings,
+where the time to find a solution is mostly luck.
+"""
 
 import argparse
 import random
 from pathlib import Path
 
-CLAUSES_PER_VARIABLE = 4.26
+CLAUSES_PER_VARIABLE = 4.6
 
 
 def formula(variables, rng):

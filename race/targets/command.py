@@ -14,7 +14,7 @@ from typing import Any
 from slsrace.race.jobs import Job, Result
 from slsrace.race.targets.program import run_program
 from slsrace.race.targets.runner import Runner, result_of
-from slsrace.race.targets.words import fill, labelled_words, option_words, placeholders, written
+from slsrace.race.targets.words import fill, flagged_part, labelled_words, option_words, placeholders, written
 
 NUMBER = re.compile(
     r"(?<![\w.])[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|(?:nan|inf|infinity)\b)", re.IGNORECASE | re.ASCII
@@ -153,6 +153,8 @@ class CommandRunner(Runner):
     def spelling(self) -> dict[str, Any]:
         if "switches" in self._used:
             return {"labels": self._labels}
+        if "options" not in self._used and (part := flagged_part(self._template, _RESERVED)):
+            return {"template": part}
         return {"option": self._command.option}
 
 

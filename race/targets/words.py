@@ -2,12 +2,13 @@
 
 import re
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 # Other braces, as in awk programs, JSON and ${HOME}, are text. {{name}} is the text {name}.
 _PLACEHOLDER = re.compile(r"\{\{([A-Za-z_][\w.:-]*)\}\}|(?<!\$)\{([A-Za-z_][\w.:-]*)\}")
+_FLAG = re.compile(r"--?[A-Za-z][\w.-]*")
 
 
 def written(value: Any) -> str:
@@ -34,7 +35,7 @@ def fill(template: Sequence[str], values: Mapping[str, str | list[str]]) -> list
         names = placeholders([word])
         alone = len(names) == 1 and word == f"{{{names[0]}}}"
         if any(name not in values for name in names):
-            if alone and position and re.fullmatch(r"--?[A-Za-z][\w.-]*", template[position - 1]):
+            if alone and position and _FLAG.fullmatch(template[position - 1]):
                 words.pop()
         elif alone and isinstance(several := values[names[0]], list):
             words += several
@@ -49,6 +50,19 @@ def _replacement(match: re.Match[str], values: Mapping[str, str | list[str]]) ->
     value = values[match[2]]
     # A list inside a word, as in sh -c "solver {options}", is quoted for that shell.
     return value if isinstance(value, str) else shlex.join(value)
+
+
+def flagged_part(template: Sequence[str], others: Collection[str]) -> list[str]:
+    """The words that pass parameters, with their flags. None do if one is positional or holds `others`."""
+    part = []
+    for previous, word in zip(["", *template], template, strict=False):
+        names = set(placeholders([word]))
+        if names.issubset(others):
+            continue
+        if not names.isdisjoint(others) or not (word.startswith("-") or _FLAG.fullmatch(previous)):
+            return []
+        part += [word] if word.startswith("-") else [previous, word]
+    return part
 
 
 def option_words(config: Mapping[str, Any], option: str = "--{name} {value}") -> list[str]:

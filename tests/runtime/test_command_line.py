@@ -85,7 +85,7 @@ def test_off_a_terminal_progress_is_plain_lines_apart_from_the_result(race, scen
 
 @pytest.mark.parametrize("no_color", ["", "1"])
 def test_a_terminal_gets_a_live_panel_with_colour_unless_no_color_is_set(no_color, scenario, apart):
-    scenario(script="sleep 0.05; echo 1", space='[space]\nx = ["[bold]a", "[/]b"]')
+    scenario(script="sleep 0.15; echo 1", space='[space]\nx = ["[bold]a", "[/]b"]')
     ours, theirs = pty.openpty()
     settings = {"TERM": "xterm-256color", "NO_COLOR": no_color, "COLUMNS": "100", "LINES": "40"}
     terminal = f"os.open({os.ttyname(theirs)!r}, os.O_RDWR | os.O_NOCTTY)"

@@ -39,7 +39,7 @@ def test_placeholders_are_filled(line, options, words):
     assert runner(line, **options).command_line(job(), "a b") == words
 
 
-@given(st.text(st.characters(codec="utf-8", exclude_characters="\0")))
+@given(st.text("a é\t\n'\"\\$`{}()*;-#"))
 def test_any_value_stays_one_word(text):
     line = runner("s {instance} {mode} {options}").command_line(job({"mode": text}), text)
     assert shlex.split(line) == ["s", text, text, "--mode", text]

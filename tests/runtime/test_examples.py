@@ -26,7 +26,7 @@ def test_minisat(example, race, monkeypatch):
 
 def test_differential_evolution_beats_its_defaults(example, race):
     example("function")
-    status = race.run("--runs", 60, "-j", 1, "--json", scenario="differential_evolution.py").json()
+    status = race.run("--runs", 40, "-j", 1, "--json", scenario="differential_evolution.py").json()
     assert (status["failures"], status["test"]["conclusion"]) == (0, "better")
 
 

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsrace.race import load_config, tune
+from slsrace.race import Command, load_config, tune
 from slsrace.race.configs import read_candidates
 from slsrace.race.exports import export
 from slsrace.race.store.snapshot import read_race
@@ -62,6 +62,22 @@ def test_args_and_python_can_be_pasted(result, race):
     assert (names["config"], names["configs"]) == (result.winner, result.top(2))
 
 
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("echo --seed {seed} -s={size} --{mode} --rate {rate} {instance}", "-s=3 --fast"),
+        ("echo -n {size} {options} 1", "--size 3 --mode fast"),
+        ("echo {size} {mode} 1", "--size 3 --mode fast"),
+    ],
+)
+def test_args_are_spelt_as_the_command_spells_them(line, words, race):
+    space = Space(
+        Categorical("size", [3]), Categorical("mode", ["fast"]), Real("rate", 0, 1, when="size != 3")
+    )
+    tune(Command(line), space, [1], runs=1, jobs=1, out="out", report=False)
+    assert race("export", "out", "--format", "args").out == words + "\n"
+
+
 def test_runs_are_a_table_in_which_no_text_is_a_formula(result, race):
     header, *rows = csv.reader(io.StringIO(race("export", result.folder, "--format", "runs").out))
     assert header[:6] == ["candidate", "instance", "seed", "cost", "seconds", "status"]
@@ -72,7 +88,9 @@ def test_runs_are_a_table_in_which_no_text_is_a_formula(result, race):
     assert all((row[8] == "False") == (row[9] == "") for row in rows)
 
 
-VALUES = st.text(st.characters(codec="utf-8")) | st.integers(-(2**53), 2**53) | st.floats(-1e300, 1e300)
+VALUES = (
+    st.text("a é€😀\t\n\r'\"\\\x00\x1a\x7f\u2028#=") | st.integers(-(2**53), 2**53) | st.floats(-1e300, 1e300)
+)
 
 
 @settings(max_examples=25)

@@ -110,14 +110,14 @@ def test_the_cost_is_found_in_a_flood_that_the_worker_never_holds(cost, wanted, 
         """
         #!/bin/sh
         echo Best 7
-        head -c 150000000 /dev/zero
+        head -c 80000000 /dev/zero
         echo; echo 42
         ps -o rss= -p $PPID > "$0.memory" || grep VmRSS /proc/$PPID/status | tr -dc 0-9 > "$0.memory"
         """,
     )
     result = tune(Command([solver], cost=cost), Space(Categorical("x", [1])), runs=1, jobs=1)
     assert result.history()[0]["cost"] == wanted
-    assert int(solver.with_suffix(".memory").read_text()) < 100_000
+    assert int(solver.with_suffix(".memory").read_text()) < 60_000
 
 
 @pytest.mark.parametrize("objective", ["rank", "mean", "log-mean"])

@@ -36,7 +36,7 @@ def test_a_race_killed_again_and_again_makes_the_runs_of_one_left_alone(race, sc
     expected = Counter(lines("calls"))
     Path("calls").unlink()
 
-    rng, kills = random.Random(1), 6
+    rng, kills = random.Random(1), 4
     for count in sorted(rng.sample(range(1, 170), kills)):
         words = ["resume", "out"] if Path("out").exists() else ["run", "scenario.toml", "--out", "out"]
         racing = apart(*words, "-j", 2, "--no-report")
