@@ -44,15 +44,16 @@ def landscape(
     from slsrace.components.landscape import survey_landscape
     from slsrace.race.analysis import landscapes
     from slsrace.race.analysis.plots import plot_format
-    from slsrace.race.cli.problems import chosen_problem
+    from slsrace.race.cli.problems import chosen_problem, compiling_announced
 
     if plot is not None:
         plot_format(plot)
     found = chosen_problem(instance, problem, blocks)
     block = None if neighbourhood is None else _named_neighbourhood(neighbourhood, found)
-    measured = survey_landscape(
-        found, instance, block, walk=walk, optima=optima, plateau_limit=plateau_limit, seed=seed
-    )
+    with compiling_announced():
+        measured = survey_landscape(
+            found, instance, block, walk=walk, optima=optima, plateau_limit=plateau_limit, seed=seed
+        )
     if plot is not None:
         landscapes.plot(measured, plot)
     print(json.dumps(landscapes.figures(measured), indent=2) if as_json else landscapes.describe(measured))

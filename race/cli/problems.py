@@ -1,6 +1,7 @@
 """What the commands on a single instance share."""
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -45,6 +46,26 @@ def describe_verdict(assessment: "Assessment", *, every_violation: bool = False)
     if hidden := len(assessment.violations) - len(shown):
         lines.append(f"  and {hidden:,} more, which `race verify` lists")
     return "\n".join(lines)
+
+
+@contextmanager
+def compiling_announced() -> Iterator[None]:
+    """Says once that kernels are being compiled, lest a first run seem to hang."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        said = False
+
+        def on_start(self, _: object) -> None:
+            if not self.said:
+                print("Compiling kernels, which later runs will reuse.", file=sys.stderr)
+            self.said = True
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
 
 
 @contextmanager

@@ -51,7 +51,12 @@ def solve(
     from slsrace.components.running.solving import execute
     from slsrace.race.cli.durations import duration_option
     from slsrace.race.cli.errors import FAILED, INTERRUPTED
-    from slsrace.race.cli.problems import chosen_problem, describe_verdict, stopped_by_signals
+    from slsrace.race.cli.problems import (
+        chosen_problem,
+        compiling_announced,
+        describe_verdict,
+        stopped_by_signals,
+    )
 
     seconds = duration_option("--cutoff", cutoff)
     _refuse_unwritable(out, instance)
@@ -72,7 +77,7 @@ def solve(
     if seconds is None and steps is None:
         seconds = _DEFAULT_SECONDS
     run = Run(cutoff=seconds, steps=steps, seed=seed, traced=found.solution)
-    with stopped_by_signals(run) as signals:
+    with stopped_by_signals(run) as signals, compiling_announced():
         result = execute(found, prepared, solver, run)
         if out is not None:
             result.save(out)
