@@ -32,7 +32,7 @@ def valleys(seed):
 
 
 def cliffs(seed):
-    """The worst of ten numbers sets the cost, which is negative and heavy-tailed. Half of the space crashes."""
+    """The worst of ten numbers sets the cost, which is negative and heavy-tailed. Many settings crash."""
     rng = np.random.default_rng([2, seed])
     names, best, weights = _names(10), rng.uniform(0.2, 0.8, 10), rng.permutation(0.75 ** np.arange(10))
     space = Space(

@@ -22,6 +22,8 @@ def measure(name, make, options):
         engine, spent = race(target, options.runs, seed, method=options.method, objective=options.objective)
         scores.append(target.score(winner(engine)))
         seconds += spent
+        if options.suite == "evolution":  # each seed takes a minute
+            print(f"seed {seed}: {scores[-1]:.3f}", flush=True)
     error = np.std(scores, ddof=1) / np.sqrt(len(scores)) if len(scores) > 1 else np.nan
     each = " ".join(f"{score:.3f}" for score in scores)
     overhead = 1000 * seconds / options.runs / len(scores)

@@ -165,6 +165,8 @@ class Contest:
         """Count the blocks that all have finished. Returns whether an entrant has just caught up."""
         evidence = self.evidence
         depth = self.depth + min(evidence.depth(each, self.blocks[self.depth :]) for each in self.compared)
+        if self.rules.capping and self.waiting:  # entrants trail the leader, so their goal must stand still
+            depth = min(depth, max(self.depth, self.first_test))
         depths = {candidate: evidence.depth(candidate, self.blocks) for candidate in self.waiting}
         needed = max(self.depth, min(self.first_test, len(self.blocks)), 1)
         arrived = [reached for reached in depths.values() if reached >= needed and depth >= needed]

@@ -58,7 +58,7 @@ class GuidedStage:
             return
         if final and (contest.most_blocks > 1 or not began):
             self._plan_final(began)
-            if not draft.runs:  # a deterministic target has no more instances to race on
+            if not draft.runs and len(contest.blocks) >= contest.most_blocks:  # no instance is left
                 self._plan_newcomers(draft.remaining)
         else:
             self._plan_heat()

@@ -30,7 +30,8 @@ _FIRST_FITTING_STEPS = 6
 # TPE is slow to set up and slow for each parameter, so it is asked in batches, and for less in a large space.
 _TPE_SHARE, _TPE_PARAMETERS, _TPE_INTERVAL = 0.07, 10, 5
 _TPE_BEST, _TPE_OTHERS = 15, 35  # how many candidates TPE is told of
-_NEAR_DEFAULT_SHARE = 0.6  # of the warm-up, in a space that declares every default
+# The share of the warm-up that varies the default, if so many parameters are active and all declare one.
+_NEAR_DEFAULT_SHARE, _LARGE_SPACE = 0.6, 15
 
 
 class Proposal(NamedTuple):
@@ -53,6 +54,7 @@ class Proposer:
         self._points = np.empty((0, len(space)))
         self._trials: dict[int, FrozenTrial] = {}
         self._model: Model | None = None
+        self._warming = True
         self._rng = ledger.planning_random()
 
     @property
@@ -67,7 +69,9 @@ class Proposer:
         self._points = np.vstack([self._points, geometry.points(fresh)])
         if "study" in memory:
             draft.memory["study"] = memory["study"]
-        if evidence.horizon < min(_WARM_UP_SHARE * draft.budget, _LONGEST_WARM_UP) and draft.remaining:
+        self._warming = evidence.horizon < min(_WARM_UP_SHARE * draft.budget, _LONGEST_WARM_UP)
+        # Capping needs a good leader early, since its times bound all others.
+        if self._warming and draft.remaining and not self._ledger.rules.capping:
             return
         data = Observations(evidence, self._points, model_rows(draft.budget), self._rng)
         if not len(data):
@@ -93,7 +97,7 @@ class Proposer:
         found: list[Proposal] = []
         if self._sampler is not None:
             found = self._ask_users_sampler(self._sampler, count, draft)
-        elif self._model is not None:
+        elif self._model is not None and not self._warming:
             found = self._ask_tpe(count - 1)
             sampler = ModelSampler(self._model, self._rng, count - len(found), draft.planned / draft.budget)
             found += [
@@ -137,12 +141,13 @@ class Proposer:
         return {int(numbers[place]): float(values[place]) for place in np.argsort(values, kind="stable")}
 
     def _samples(self, count: int) -> list[Config]:
-        """Random configurations. As far as the space declares defaults, they are variations on those."""
+        """Random configurations. In a large space few of those are any good, so many vary the default."""
         geometry, rng = self._geometry, self._rng
         if not count:
             return []
         points: Array = geometry.sample(rng, count)
-        near = rng.binomial(count, _NEAR_DEFAULT_SHARE * geometry.declared.mean())
+        largeness = min(geometry.usually_active / _LARGE_SPACE, 1)
+        near = rng.binomial(count, _NEAR_DEFAULT_SHARE * largeness * geometry.declared.mean())
         defaults = np.tile(geometry.default, (near, 1))
         changes = np.full(near, max(2.0, geometry.usually_active / 8))
         points[:near] = geometry.step(defaults, rng, changes, np.full(near, 0.25))
