@@ -9,6 +9,7 @@ To save time, this script ends a run once it has reached the best known number. 
 
 import argparse
 import csv
+import math
 import statistics
 import time
 from pathlib import Path
@@ -21,11 +22,11 @@ SETS = {"dimacs": (GraphColouring(), 60), "geom": (SetTColouring(), 30), "qwh": 
 
 
 class WatchedRun(Run):
-    enough = 0
+    enough, longest = 0, math.inf
 
     def record(self, solution, cost=None):
         super().record(solution, cost)
-        if self.trace and self.trace[-1][1] <= self.enough:
+        if (self.trace and self.trace[-1][1] <= self.enough) or self.seconds > self.longest:
             self.stop()
 
 
@@ -44,6 +45,7 @@ def main():
     parser.add_argument("--shared", type=Path, required=True)
     parser.add_argument("--preset", default="tuned")
     parser.add_argument("--cutoff", type=float)
+    parser.add_argument("--stop-after", type=float, default=math.inf, help="interrupt each run at this time")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     (problem, cutoff), known, gaps = SETS[options.set], best_known(options.shared, options.set), []
@@ -55,7 +57,7 @@ def main():
         )
         set_up = time.process_time() - began
         run = WatchedRun(cutoff=options.cutoff or cutoff, seed=options.seed, traced=problem.solution)
-        run.enough = int(enough or known[name])
+        run.enough, run.longest = int(enough or known[name]), options.stop_after
         verdict = problem.assess(assemble(problem, options.preset).solve(task, run))
         after = run.trace[-1][0] if run.trace else run.seconds
         note = "" if verdict.feasible else f"  infeasible: {verdict.counts['conflicts']} conflicts"

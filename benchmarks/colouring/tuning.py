@@ -1,10 +1,10 @@
 """The races on generated instances that the two presets named `tuned` come from.
 
     python benchmarks/colouring/tuning.py colouring --runs 200 --cutoff 1.5
-    python benchmarks/colouring/tuning.py t-colouring --runs 200 --cutoff 1
+    python benchmarks/colouring/tuning.py t-colouring --runs 130 --cutoff 0.6
 
 Each races one frame of blocks, since the whole space would need far more runs. Lengths of search are kept
-to ranges that also suit runs of a minute.
+to ranges that also suit runs of a minute, and instances are small enough for a short run to stagnate.
 """
 
 import argparse
@@ -17,11 +17,11 @@ from slsrace.race import tune
 from slsrace.spaces import Boolean, Categorical, Integer, Real, Space
 
 
-def weighting_space(when=None):
+def weighting_space(least_memory, most_memory):
     return [
-        Integer("sideways", 1, 100, log=True, default=20, when=when),
-        Integer("memory", 300, 1_000_000, log=True, default=1_000_000, when=when),
-        Integer("tenure", 0, 10, default=0, when=when),
+        Integer("sideways", 1, 100, log=True, default=20),
+        Integer("memory", least_memory, most_memory, log=True, default=most_memory),
+        Integer("tenure", 0, 10, default=0),
     ]
 
 
@@ -30,7 +30,7 @@ def weighting(config, neighbourhood):
 
 
 COLOURING = Space(
-    *weighting_space(),
+    *weighting_space(300, 1_000_000),
     Real("share", 0.05, 0.15, default=0.1),
     Categorical("founders", ["RandomColours", "BoundedDsatur"], default="RandomColours"),
     Categorical("refill", ["random", "greedy"], default="random"),
@@ -67,31 +67,37 @@ def colouring_instances():
 
 
 T_COLOURING = Space(
-    Categorical("search", ["tabu", "weighting"], default="weighting"),
-    *weighting_space("search == 'weighting'"),
-    Real("per_item", 1.0, 50.0, log=True, default=20.0, when="search == 'tabu'"),
-    Categorical("graph", ["original", "split"], default="split"),
+    *weighting_space(3000, 100_000),
+    Categorical("graph", ["original", "split"], default="original"),
     Boolean("graded", default=False),
-    Categorical("dropped", ["highest", "random"], default="highest"),
+    Categorical("start", ["highest", "random", "reverse"], default="random"),
+    Real("effort", 0.05, 0.2, log=True, default=0.1),
 )
 
 
 def t_colouring_algorithm(config):
-    moves = t_colouring.OneExchange()
-    if config["search"] == "tabu":
-        search = blocks.TabuSearch(moves, blocks.DynamicTenure(10, config["per_item"]))
-    else:
-        search = weighting(config, moves)
-    attempt = blocks.Improve(t_colouring.DropColour(config["dropped"]), search)
-    return blocks.Improve(
-        t_colouring.Dsatur(), t_colouring.FewerColours(attempt, config["graph"], config["graded"])
+    start = (
+        t_colouring.ReverseGreedy()
+        if config["start"] == "reverse"
+        else t_colouring.DropColour(config["start"])
     )
+    attempt = blocks.Improve(start, weighting(config, t_colouring.OneExchange()))
+    search = t_colouring.FewerColours(attempt, config["graph"], config["graded"], config["effort"])
+    return blocks.Improve(t_colouring.Dsatur(), search)
 
 
 def t_colouring_instances():
-    shapes = [(60, 0.22, 10), (80, 0.22, 3), (90, 0.1, 10), (60, 0.25, 3), (80, 0.2, 6), (110, 0.22, 3)]
+    shapes = [
+        (30, 0.22, 10),
+        (40, 0.22, 10),
+        (50, 0.1, 10),
+        (40, 0.25, 3),
+        (45, 0.2, 6),
+        (60, 0.22, 3),
+        (25, 0.2, 10),
+    ]
     made = [sets.geometric(vertices=n, density=p, demand=r, seed=n + r) for n, p, r in shapes]
-    made += [sets.uniform(vertices=50, density=density, seed=1) for density in (0.1, 0.5)]
+    made += [sets.uniform(vertices=30, density=0.3, seed=1)]
     return [t_colouring.Task(instance) for instance in made]
 
 

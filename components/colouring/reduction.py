@@ -16,7 +16,8 @@ def force_colours(network: Network) -> tuple[Array, list[str]]:
     Returns the colours, with -1 for the other vertices, and any contradictions that were met.
     """
     barred = network.barred
-    colours, contradictions = np.full(len(barred), -1, np.int32), []
+    colours = np.full(len(barred), -1, np.int32)
+    contradictions: list[str] = []
     left = np.where(barred[:, -1], (~barred).sum(axis=1), np.iinfo(np.int32).max)
     queue = np.flatnonzero(left == 1).tolist()
     for vertex in queue:

@@ -13,10 +13,10 @@ from slsrace.components.compiled.jit import Array, compiled, signed, unsigned
 class Roster(NamedTuple):
     members: Array
     places: Array  # in `members`, counted from 1; 0 for those absent
-    count: Array
+    length: Array
 
     def size(self) -> int:
-        return signed(self.count[0])
+        return signed(self.length[0])
 
     def at(self, place: int) -> int:
         return signed(self.members[unsigned(place)])
@@ -29,11 +29,11 @@ class Roster(NamedTuple):
         place, size = signed(self.places[unsigned(variable)]), self.size()
         if present and place == 0:
             self.members[unsigned(size)], self.places[unsigned(variable)] = variable, size + 1
-            self.count[0] = size + 1
+            self.length[0] = size + 1
         elif place != 0 and not present:
             last = self.members[unsigned(size - 1)]
             self.members[unsigned(place - 1)], self.places[last] = last, place
-            self.places[unsigned(variable)], self.count[0] = 0, size - 1
+            self.places[unsigned(variable)], self.length[0] = 0, size - 1
 
 
 def new_roster(variables: int) -> Roster:

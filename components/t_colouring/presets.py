@@ -28,11 +28,11 @@ def _on(graph: Literal["original", "split"], inner: Search | Solver) -> Solver:
 
 # The winner of benchmarks/colouring/tuning.py.
 _WEIGHTING = Improve(
-    DropColour("random"), ConstraintWeighting(OneExchange(), sideways=2, memory=300, tenure=10)
+    DropColour("random"), ConstraintWeighting(OneExchange(), sideways=7, memory=8290, tenure=6)
 )
 
 PRESETS: dict[str, Solver] = {
-    "tuned": Improve(Dsatur(), FewerColours(_WEIGHTING, "split", graded=True)),
+    "tuned": Improve(Dsatur(), FewerColours(_WEIGHTING, "split", effort=0.0534)),
     "tabu": _on("original", _tabu(OneExchange(), 10)),
     "tabu-reassign": _on("original", _tabu(Reassignment(), 20)),
     "iterated-greedy": _on(
