@@ -21,6 +21,7 @@ import llvmlite
 import numba
 import platformdirs
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import NumbaPickler
 
 from slsrace.components.compiled.fingerprint import fingerprint
@@ -46,7 +47,6 @@ class KernelCache:
         return str(cache_folder())
 
     def load_overload(self, signature: tuple[Any, ...], target_context: Any) -> Any:
-        target_context.refresh()
         try:
             stored = self._path(signature, target_context.codegen()).read_bytes()
         except OSError:
@@ -54,6 +54,8 @@ class KernelCache:
         checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
         if hashlib.sha256(payload).digest() != checksum:
             return None
+        # Machine code needs only the runtime. Loading all of numba's operations would double the start-up.
+        rtsys.initialize(target_context)
         try:
             parts = _Unpickler(io.BytesIO(payload)).load()
         except (ImportError, AttributeError, KeyError):  # it was compiled from a module that is not here

@@ -26,7 +26,8 @@ class Relaxed(Search):
 
     An unplaced event costs `price` for each student, with its size drawn towards the mean by `evenness`. The
     price grows by the factor `rise` over the budget. After the share `grace` of it, whichever events are
-    out grow dearer until all are back. The result is the best timetable by the true cost.
+    out grow dearer until all are back. If half of what was left does not bring them back, `search` starts
+    afresh without the relaxation. The result is the best timetable by the true cost.
     """
 
     works_on = Schedule
@@ -43,6 +44,8 @@ class Relaxed(Search):
         self.search.improve(loose, run)
         loose.reprice(loose.snapshot())
         solution.restore(loose.best)
+        if not loose.recovered and not solution.solved:
+            self.search.improve(solution, run.rest())
 
 
 class _LooseSchedule(Schedule):
@@ -51,6 +54,8 @@ class _LooseSchedule(Schedule):
     def __init__(self, strict: Schedule, terms: Relaxed, run: Run) -> None:
         faculty = strict.instance
         self.best = strict.snapshot()
+        self.recovered = False
+        self._tolerated = strict.penalties[strict.variables < 0].sum()
         self._strict, self._terms, self._run = strict, terms, run
         self._sizes = (1 - terms.evenness) * faculty.instance.sizes + terms.evenness * faculty.mean_size
         self._sizes = np.maximum(self._sizes, 1.0)
@@ -58,15 +63,19 @@ class _LooseSchedule(Schedule):
         super().__init__(faculty, strict.variables, penalties=self._prices())
 
     def reprice(self, passed: Snapshot) -> None:
-        missing = passed.variables < 0
-        cost = round(passed.cost - self.penalties[missing].sum()) + self._strict.penalties[missing].sum()
+        missing, out = passed.variables < 0, self.variables < 0
+        penalty = self._strict.penalties[missing].sum()
+        cost = round(passed.cost - self.penalties[missing].sum()) + penalty
         if cost < self.best.cost:
             self.best = Snapshot(passed.variables.copy(), float(cost), self.values)
             self._run.record(self._strict, self.best.cost)
-        out = self.variables < 0
-        soft = round(self.cost - self.penalties[out].sum())
-        if self._run.progress > self._terms.grace:
+        overdue = (self._run.progress - self._terms.grace) / (1 - self._terms.grace)
+        if overdue > 0:
             self._surcharges[out] += _SURCHARGE * self.instance.mean_size
+            self.recovered |= bool(penalty <= self._tolerated)
+        if overdue > 0.5 and not self.recovered:
+            self.lower_bound = np.inf  # which ends any search
+        soft = round(self.cost - self.penalties[out].sum())
         self.penalties[:] = self._prices()
         self.cost = float(soft + self.penalties[out].sum())
 

@@ -183,6 +183,15 @@ def test_presets_improve_on_a_construction_and_repeat_themselves(preset):
     assert first.trace[-1][1] == first.cost
 
 
+def test_a_relaxation_that_does_not_recover_gives_way_to_a_strict_search():
+    faculty = PROBLEM.prepare(generate(events=160, students=150, unavailable=0.4, seed=2)[0])
+    start, run = Greedy().build(faculty, Run(steps=10**8, seed=1)), Run(steps=60_000, seed=1)
+    before = start.cost
+    Relaxed(Annealing(MoveOrSwap()), price=0.02, rise=1, grace=0.8).improve(start, run)
+    assert start.complete
+    assert start.check() == start.cost < 0.9 * before
+
+
 def test_tuned_is_the_winner_of_the_race_on_record():
     export = json.loads((Path(__file__).parents[2] / "benchmarks" / "timetabling" / "tuned.json").read_text())
     assert assemble(PROBLEM, export["config"]) == assemble(PROBLEM, "tuned")
