@@ -14,10 +14,11 @@ from slsrace.race.engine.evidence import Array, Evidence, losses
 _SIMULATIONS = 24
 _LARGE_BLOCK = 60
 _CUT_SHORT = np.finfo(float).max
-# Where the objective is a mean: how far the sizes of costs count beside their ranks, and the least and the
-# most that a block can weigh. The model must still cope with instances on different scales.
-_MAGNITUDE_SHARES = {"rank": 0.0, "log-mean": 0.5, "mean": 0.85}
+# For log-mean: how far the sizes of costs count beside their ranks, and a block's least and most weight.
+_LOG_MAGNITUDE_SHARE = 0.5
 _BLOCK_WEIGHTS = (0.25, 2.0)
+# For mean: how many times as wide as an ordinary block one with disasters in it may count.
+_LONGEST_TAIL = 15.0
 
 # Candidates, and for each block that ran exactly those, the numbers of their runs.
 Group = tuple[list[int], list[list[int]]]
@@ -50,9 +51,9 @@ class Observations:
             by_size[len(candidates)] += [(start, runs) for runs in blocks]
         self._blocks = [_sorted(evidence, found) for found in by_size.values()]
         self._repeats = self.precisions = np.repeat([float(len(blocks)) for _, blocks in groups], sizes)
-        rules = evidence.ledger.rules  # capping hides the sizes of most costs
-        self._magnitude_share = 0.0 if rules.capping else _MAGNITUDE_SHARES[rules.objective]
-        if self._magnitude_share and groups:
+        rules = evidence.ledger.rules
+        self._objective = "rank" if rules.capping else rules.objective  # capping hides most costs' sizes
+        if self._objective == "log-mean" and groups:
             self.precisions = self._by_spread()
 
     def __len__(self) -> int:
@@ -77,7 +78,13 @@ class Observations:
             expected = np.sort(np.sort(fitted[blocks.rows]) + np.vstack([luck, -luck])).mean(axis=0)
             expected -= expected.mean(axis=1, keepdims=True)
             measured = blocks.standardised * expected.std(axis=1, keepdims=True)
-            scores.append((expected + self._magnitude_share * (measured - expected)).ravel())
+            if self._objective == "log-mean":
+                expected += _LOG_MAGNITUDE_SHARE * (measured - expected)
+            elif self._objective == "mean":
+                # Among unequal candidates, huge costs only repeat what ranks say. Among equals they are risk.
+                unexplained = noise / (noise + fitted[blocks.rows].var(axis=1, keepdims=True))
+                expected += unexplained * (measured * _tails(blocks.standardised) - expected)
+            scores.append(expected.ravel())
         return self._averaged(scores)
 
     def _averaged(self, scores: list[Array]) -> Array:
@@ -99,6 +106,13 @@ class Observations:
                 weights = np.clip(blocks.spreads / usual, *_BLOCK_WEIGHTS)
             np.add.at(precisions, blocks.rows, weights[:, None])
         return precisions
+
+
+def _tails(standardised: Array) -> Array:
+    """For each block, how much more its costs spread than its better half suggests: 1 for a normal sample."""
+    better_half = np.median(standardised, axis=1, keepdims=True) - standardised[:, :1]
+    result: Array = 1 / np.clip(2 * better_half, 1 / _LONGEST_TAIL, 1)
+    return result
 
 
 def _sorted(evidence: Evidence, blocks: list[tuple[int, list[int]]]) -> _Blocks:
