@@ -82,6 +82,12 @@ def progress(runs: Runs) -> Markup:
             )
         axes.set(xlabel="runs spent", xlim=(0, None))
         axes.locator_params("x", integer=True, nbins=5)
+        # A few hopeless candidates must not flatten the leader's line.
+        lines = [effects[one] for one in (*leading, runs.default) if one in effects]
+        bulk = np.percentile(list(effects.values()), [0, 100] if len(effects) < 100 else [1, 92])
+        low, high = min(*lines, bulk[0]), max(*lines, bulk[1])
+        margin = 0.06 * (high - low) or 0.1
+        axes.set_ylim(*sorted(_shown(runs, np.array([low - margin, high + margin]) - effects[winner])))
         _label_losses(axes, runs, "y", "winner's")
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0, columnspacing=1)
         return Markup(plots.inline_svg(figure))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -57,9 +58,20 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        number=wording.number, counted=counted, value=display_value, duration=format_duration, dotted=_dotted
+        number=wording.number,
+        counted=counted,
+        value=display_value,
+        duration=format_duration,
+        dotted=_dotted,
+        whole_words=_whole_words,
     )
     return environment
+
+
+def _whole_words(text: str) -> Markup:
+    """A command must not break at the hyphens of its options."""
+    parts = re.split(r"(\s+)", text)
+    return Markup().join(Markup("<span>{}</span>").format(one) if "-" in one else one for one in parts)
 
 
 def _dotted(name: str) -> Markup:

@@ -167,7 +167,7 @@ def test_a_maximised_score_is_said_to_be_higher(tmp_path):
 @pytest.mark.parametrize("ordinary", [1, -1])
 def test_a_huge_penalty_hides_nothing_else(tmp_path, ordinary):
     def target(config, instance, seed):
-        return 1e308 if config["kind"] == "b" else ordinary * noisy(config, instance, seed)
+        return sys.float_info.max if config["kind"] == "b" else ordinary * noisy(config, instance, seed)
 
     space = Space(Categorical("kind", ["b", "a"]), Real("x", 0, 1))
     options = {"runs": 100, "method": "classic", "jobs": 1, "report": False}
