@@ -50,7 +50,8 @@ def climb(
     if pins:
         pool = np.vstack([pool, pins.starts])
     values = heights_at(pool)
-    points, heights = pool[values.argmin(axis=0)], values.min(axis=0)
+    points: Array = pool[values.argmin(axis=0)]
+    heights = values.min(axis=0)
     count = len(points)
     each = np.arange(count)
     blends = geometry.filled(points)

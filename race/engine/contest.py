@@ -93,9 +93,8 @@ class Contest:
                 if not self.rules.capping or candidate == leader:
                     draft.run(candidate, block)
                 elif not draft.has_run(candidate, block) and self.evidence.outcome(leader, block):
-                    draft.run(
-                        candidate, block, capping.rival_bound(self.evidence, leader, self.blocks, place)
-                    )
+                    bound = capping.rival_bound(self.evidence, leader, self.blocks, place)
+                    draft.run(candidate, block, bound)
 
     def extend(self, draft: Draft, limit: int | None = None) -> int | None:
         """Add a block and plan its runs. Returns the block, or None if a deterministic target has no more."""

@@ -16,7 +16,7 @@ from slsrace.race.engine.scales import DIRECTIONS, Scales
 _STEP_SHARE, _LONGEST_STEP = 0.7, 0.5
 
 # By each of some scales: the covariance's derivative times the weights, and the likelihood's slope.
-Derivatives = tuple[NDArray[np.floating[Any]], NDArray[np.floating[Any]]]
+Derivatives = tuple[NDArray[Any], NDArray[Any]]
 
 
 def improved_scales(model: Model) -> Scales:
@@ -96,6 +96,6 @@ def _metric(model: Model, inverse: Features) -> tuple[Derivatives, Derivatives]:
     tilted = model.positions[:, scales.tilted]
     effects = [effect(model.stretched[:, [len(owners) + place]], tilted) for place in range(DIRECTIONS)]
     return (
-        (_by_owner(effect(axes, axes / 2), owners, count), slopes),
+        (_by_owner(effect(axes, axes * np.float32(0.5)), owners, count), slopes),
         (np.hstack(effects), (pulls[:, len(owners) :].T @ tilted).ravel()),
     )

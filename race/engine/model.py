@@ -71,7 +71,8 @@ class Model:
     def own_effects(self, candidates: NDArray[np.intp]) -> Array:
         """What each candidate's runs show that its parameters do not explain."""
         totals = np.bincount(self.data.candidates, self.weights, candidates.max() + 1)
-        return self.scales.own * totals[candidates]
+        effects: Array = self.scales.own * totals[candidates]
+        return effects
 
     def divide(self, values: Array) -> Array:
         """The inverse of the runs' covariance, times `values`."""

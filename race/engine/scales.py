@@ -38,7 +38,8 @@ class Scales:
         if vector is None:  # directions of exactly zero have no gradient
             vector = np.r_[logs, np.random.default_rng(0).normal(0, 0.3 * tilt_spread, tilts)]
         self.vector = vector
-        self.curves, self.sharpness = np.exp(vector[: 2 * count]).reshape(2, count)
+        self.curves: Array = np.exp(vector[:count])
+        self.sharpness: Array = np.exp(vector[count : 2 * count])
         self.joint, self.taste, self.own, self.noise = np.exp(vector[2 * count : 2 * count + 4]).tolist()
         self._directions = vector[len(logs) :].reshape(DIRECTIONS, len(self.tilted)).T.astype(np.float32)
         self._widths = np.sqrt(3 * self.sharpness[geometry.position_owners]).astype(np.float32)
