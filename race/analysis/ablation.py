@@ -266,7 +266,7 @@ def _measured(path: list[Config], costs: Costs, losses: Floats, race: Snapshot) 
         steps.append(
             Step(
                 config=config,
-                changes={n: [before[n], config[n]] for n in paths.differing(before, config) if n in before},
+                changes=paths.changes(before, config),
                 mean_cost=statistics.mean(finished) if finished else None,
                 geometric_mean=statistics.geometric_mean(finished) if positive and finished else None,
                 failures=len(costs[place]) - len(finished),

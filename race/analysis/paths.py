@@ -7,6 +7,7 @@ changes that last looked best, and those that have just become possible.
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -22,6 +23,12 @@ _RETRIED = 3
 def differing(default: Mapping[str, Any], winner: Mapping[str, Any]) -> list[str]:
     """The parameters that a path may have to change."""
     return [name for name in winner if name not in default or default[name] != winner[name]]
+
+
+def changes(before: Config, after: Config) -> dict[str, list[Any]]:
+    """The old and the new value of what a step sets, without what it only switches on or off."""
+    both = {name: [before[name], after[name]] for name in differing(before, after) if name in before}
+    return {name: values for name, values in both.items() if not _alike(*values)} or both
 
 
 def most_trials(changes: int) -> int:
@@ -56,10 +63,18 @@ def _changed(space: Space, config: Config, winner: Config, names: Sequence[str])
     changed = config | {name: winner[name] for name in names}
     for attempt in (changed, winner | changed):
         try:
-            return space.complete(attempt)
+            whole = space.complete(attempt)
+            return space.complete(whole | {n: winner[n] for n in whole if _alike(whole[n], winner.get(n))})
         except SpaceError:
             continue
     return None
+
+
+def _alike(first: object, second: object) -> bool:
+    """A value that has been through a log scale and back differs in its last digit, which is no change."""
+    return (
+        isinstance(first, float) and isinstance(second, float) and math.isclose(first, second, rel_tol=1e-12)
+    )
 
 
 def _jump(space: Space, path: list[Config], winner: Config) -> Config:

@@ -15,7 +15,7 @@ from pytest import approx
 from slsrace.race import load_config, tune
 from slsrace.race.analysis import ablate, compare, importance
 from slsrace.race.analysis.ablation import stored_ablation
-from slsrace.race.analysis.paths import differing, greedy_path, most_trials
+from slsrace.race.analysis.paths import changes, differing, greedy_path, most_trials
 from slsrace.race.store.snapshot import read_race
 from slsrace.spaces import Boolean, Categorical, Integer, Real, Space
 
@@ -99,6 +99,13 @@ def test_separate_gains_are_taken_largest_first_within_the_planned_trials(gains)
     order = [differing(before, after) for before, after in itertools.pairwise(path)]
     assert order == [[f"p{place}"] for place in np.argsort(gains)[::-1]]
     assert len(tried) <= most_trials(len(gains))
+
+
+def test_a_difference_in_the_last_digit_is_no_step_of_its_own():
+    space = Space(Boolean("on"), Real("a", 0, 1, default=0.03), Real("b", 0, 1, default=0.03, when="on"))
+    winner = {"on": True, "a": math.nextafter(0.03, 1), "b": math.nextafter(0.03, 0)}
+    path = greedy_path(space, space.default(), winner, lambda configs: [-one["on"] for one in configs])
+    assert path == [space.default(), winner] and changes(*path) == {"on": [False, True]}
 
 
 @pytest.fixture
