@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST ?= --numprocesses auto --maxprocesses 4 --dist loadfile
 PACKAGES := race components spaces instances
 
 .PHONY: install demo test test-oldest lint types
@@ -24,7 +25,7 @@ demo: install
 	$(BIN)/race run timetabling build/demo/train --test build/demo/test --cutoff 0.2s --runs 200 --seed 1 --out build/demo/race
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(PYTEST)
 
 # The same tests, with each dependency at its lower bound.
 test-oldest:
@@ -32,7 +33,7 @@ test-oldest:
 	$(PYTHON) -m venv build/oldest
 	grep -oE '[a-z0-9]+>=[0-9]+\.[0-9.]+' pyproject.toml | sed 's/>=/==/' > build/oldest/bounds.txt
 	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/bounds.txt --editable '.[dev]'
-	build/oldest/bin/python -m pytest
+	build/oldest/bin/python -m pytest $(PYTEST)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
