@@ -26,23 +26,21 @@ def main():
     def run(config, instance, seed):
         return algorithm(config, files[instance], seed)["cost"]
 
-    def test(config):
-        return np.array([run(config, instance, seed) for instance in range(10, 20) for seed in (1, 2)])
-
-    def summary(costs):
-        # Infeasible timetables cost so much that they would swamp a mean.
-        return f"median {np.median(costs):.0f}, worst {costs.max():.0f}"
-
-    print(f"{len(space)} parameters. Default: {summary(test(space.default()))}", flush=True)
+    target = Target(space, run, None, instances=10)
     for seed in range(1, options.seeds + 1):
-        costs = {}
+        configs = {"default": space.default()}
         for method in ("guided", "classic"):
-            engine, seconds = race(Target(space, run, test, instances=10), options.runs, seed, method=method)
-            costs[method] = test(winner(engine))
-            print(f"{seed} {method}: {summary(costs[method])}, {1000 * seconds / options.runs:.0f} ms a run")
-        print(
-            f"  guided is better in {(costs['guided'] < costs['classic']).sum()} of 20 test runs", flush=True
-        )
+            engine, seconds = race(target, options.runs, seed, method=method)
+            configs[method] = winner(engine)
+            origin, overhead = engine.standings()[0].candidate.origin, 1000 * seconds / options.runs
+            print(f"seed {seed}, {method}: the winner's origin is {origin}; {overhead:.0f} ms a run")
+        # The three take turns, since the machine's load changes what a cutoff buys.
+        blocks = [(instance, repeat) for instance in range(10, 20) for repeat in (1, 2)]
+        costs = np.array([[run(config, *block) for config in configs.values()] for block in blocks])
+        # Infeasible timetables cost so much that they would swamp a mean.
+        medians = dict(zip(configs, np.median(costs, axis=0).tolist(), strict=True))
+        wins = (costs[:, 1] < costs[:, 2]).sum()
+        print(f"  median test costs {medians}; guided beats classic in {wins} of 20", flush=True)
 
 
 if __name__ == "__main__":

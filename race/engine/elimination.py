@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from slsrace.race.engine.evidence import Array, penalised
 from slsrace.race.engine.records import Rules
@@ -25,7 +26,7 @@ def survivors(table: Array, rules: Rules, *, passes: Array | None = None) -> NDA
     best = int(values.mean(axis=0).argmin())
     if rules.objective != "rank":
         p_values = [paired_t_p(column, values[:, best]) for column in values.T]
-        kept = np.array(p_values) >= 1 - rules.confidence
+        kept = np.maximum(p_values, _variance_p(values)) >= 1 - rules.confidence
     elif table.shape[1] > 2:
         kept = friedman(table if passes is None else passes).survivors(rules.confidence)
     else:
@@ -33,12 +34,25 @@ def survivors(table: Array, rules: Rules, *, passes: Array | None = None) -> NDA
         if len(kept) == 2 and wilcoxon_p(*table.T) < 1 - rules.confidence:
             # Wilcoxon weighs the size of the differences, so it may point against the count of wins.
             # Only when both agree is there a loser.
-            with np.errstate(invalid="ignore"):
+            with np.errstate(invalid="ignore", over="ignore"):
                 gaps = np.nan_to_num(table[:, 1 - best] - table[:, best])
             kept[1 - best] = (np.sign(gaps) * mid_ranks(np.abs(gaps))).sum() <= 0
     finishes = np.isfinite(table).any(axis=0)
     kept_and_finishing: NDArray[np.bool_] = kept & finishes
     return kept_and_finishing if kept_and_finishing.any() else kept
+
+
+def _variance_p(values: Array) -> float:
+    """The F-test that candidates differ at all. Without it, the luckiest of many equals would drop others."""
+    blocks, candidates = values.shape
+    freedom = (blocks - 1) * (candidates - 1)
+    centred = values - values.mean(axis=1, keepdims=True)
+    means = centred.mean(axis=0)
+    residual = float(((centred - means) ** 2).sum())
+    if candidates < 3 or not residual:
+        return 0.0  # the paired tests say it all
+    ratio = blocks * (blocks - 1) * float(means @ means) / residual
+    return float(special.fdtrc(candidates - 1, freedom, ratio))
 
 
 def merits(table: Array, rules: Rules) -> Array:

@@ -18,8 +18,9 @@ def differences(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
     left, right = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
     if left.ndim != 1 or left.shape != right.shape:
         raise ValueError(f"paired samples need one length, got the shapes {left.shape} and {right.shape}")
-    result: NDArray[np.float64] = np.subtract(left, right, out=np.zeros(len(left)), where=left != right)
-    return result
+    with np.errstate(over="ignore"):  # an infinite gap still has its sign and its rank
+        gaps: NDArray[np.float64] = np.subtract(left, right, out=np.zeros(len(left)), where=left != right)
+    return gaps
 
 
 def wilcoxon_p(first: ArrayLike, second: ArrayLike) -> float:
@@ -47,7 +48,7 @@ def wilcoxon_p(first: ArrayLike, second: ArrayLike) -> float:
 
 def paired_t_p(first: ArrayLike, second: ArrayLike) -> float:
     """The p-value of the paired t-test. A constant difference other than zero gives 0."""
-    gaps = differences(first, second)
+    gaps = differences(np.divide(first, 2), np.divide(second, 2))  # halves cannot overflow
     if len(gaps) < 2 or not gaps.any():
         return 1.0
     gaps /= np.abs(gaps).max()  # squares of huge or tiny costs would leave the range of floats
