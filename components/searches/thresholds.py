@@ -61,6 +61,6 @@ class GreatDeluge(Search):
         with Driver(self.neighbourhood, solution, run) as driver:
             while driver.going:
                 driver.slice(walk, threshold)
-                goal = max(solution.lower_bound, driver.best - self.ambition * abs(driver.best))
+                goal = max(driver.track.floor, driver.best - self.ambition * abs(driver.best))
                 before, left = left, 1 - run.progress
                 threshold.levels[0] = goal + (threshold.levels[0] - goal) * left / max(before, 1e-12)
