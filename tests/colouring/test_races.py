@@ -42,15 +42,20 @@ def test_random_configurations_report_the_checkers_cost(problem):
         )
 
 
+def race(*words):
+    with pytest.raises(SystemExit) as ended:
+        main(list(map(str, words)))
+    return ended.value.code
+
+
 def run(capsys, *words):
-    code = main([*map(str, words), "--json"])
-    return code, json.loads(capsys.readouterr().out)
+    return race(*words, "--json"), json.loads(capsys.readouterr().out)
 
 
 @pytest.mark.parametrize("kind", ["uniform", "quasigroup", "t-uniform"])
 def test_generate_solve_and_verify_agree(tmp_path, capsys, kind):
     size = ["--order", "6"] if kind == "quasigroup" else ["--vertices", "20"]
-    assert main(["generate", kind, *size, "--out", str(tmp_path)]) == 0
+    assert race("generate", kind, *size, "--out", tmp_path) == 0
     graph, solution = capsys.readouterr().out.strip(), tmp_path / "found.sol"
     code, solved = run(capsys, "solve", graph, "--steps", 5000, "--seed", 1, "--out", solution)
     assert (code, solved["feasible"]) == (0, True)
