@@ -63,7 +63,7 @@ def cluster(folder, threads):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--threads", type=int, default=64)
-    parser.add_argument("--runs", type=int, default=6400)
+    parser.add_argument("--runs", type=int, default=5000)
     parser.add_argument("--kill", action="store_true", help="kill one worker a third of the way through")
     options = parser.parse_args()
     with (
