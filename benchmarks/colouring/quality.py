@@ -65,9 +65,9 @@ def main():
             f"{name:28}{known[name]:6}{task.bound:6}{verdict.cost:6}{after:8.2f}s{set_up:8.2f}s{note}",
             flush=True,
         )
-        if name != "P1":
+        if verdict.feasible and name != "P1":
             gaps.append(100 * (verdict.cost / known[name] - 1))
-    print(f"{len(gaps)} instances, on average {statistics.fmean(gaps or [0]):.2f}% above the best known")
+    print(f"{len(gaps)} feasible, on average {statistics.fmean(gaps or [0]):.2f}% above the best known")
 
 
 if __name__ == "__main__":
