@@ -7,7 +7,6 @@ unused, and compiling is merely slower.
 
 from __future__ import annotations
 
-from types import SimpleNamespace
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
@@ -15,12 +14,6 @@ from numba.core.compiler import Compiler
 
 
 class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_functions(self, module: Any) -> None:
-        # numba sets up its passes anew for each function, and most are only declarations.
-        module.data_layout = self._codegen._data_layout
-        defined = [function for function in module.functions if not function.is_declaration]
-        super()._optimize_functions(SimpleNamespace(functions=defined))
-
     def _optimize_final_module(self) -> None:
         pass
 
