@@ -79,7 +79,7 @@ def test_every_form_of_a_file_reads_alike(saved, form):
         ("p band 2 1\ne 1 2 -3\n", ":2: a separation .* not '-3'"),
         ("p band 2 0\nn 1 2\nn 1 3\n", ":3: vertex 1 has the demands 2 and 3"),
         (b"11\np edge 9 1\n\x00\x80", "cut short at vertex 3 of 9"),
-        (gzip.compress(PLAIN.encode())[:-12], "gzip data is damaged"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:-12], "gzip data is damaged"),
     ],
 )
 def test_a_fault_is_named_with_its_place(saved, text, message):

@@ -89,7 +89,7 @@ def test_damage_gives_an_instance_or_a_message(tmp_path_factory, at, removed, in
         (TIM.replace("5", "5.5"), "a.tim:2: expected a whole number .* found '5.5'"),
         (TIM.replace("5", "-5"), "a.tim:2: a room's size must be at least 0, not -5"),
         ("999999999 1 1 1\n", "a.tim:1: the number of events must be from 1 to 20,000, not 999999999"),
-        (gzip.compress(TIM.encode())[:-9], "a.tim: the gzip data is damaged or cut short"),
+        (gzip.compress(TIM.encode(), mtime=0)[:-9], "a.tim: the gzip data is damaged or cut short"),
     ],
 )
 def test_a_bad_instance_is_refused_with_its_line(saved, content, message):
