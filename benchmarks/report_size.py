@@ -46,9 +46,8 @@ def main():
     result = tune(traced(target.run), target.space, range(100), test=range(100, 130), **settings)
     reading, writing = (cpu_seconds(command, options.out) for command in ("status", "report"))
     size = (options.out / "report.html").stat().st_size
-    print(
-        f"{result.runs} runs: {size / 1e6:.2f} MB in {writing:.1f} s, {writing / reading:.1f} times `race status`"
-    )
+    ratio = writing / reading
+    print(f"{result.runs} runs: {size / 1e6:.2f} MB in {writing:.1f} s, {ratio:.1f} times `race status`")
 
 
 if __name__ == "__main__":
