@@ -8,10 +8,11 @@ PACKAGES := race components spaces instances
 
 install: $(VENV)/.installed
 
+# pip would byte-compile on one core, and the libraries' own tests too.
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable .
-	$(BIN)/python -m compileall -q $(PACKAGES)
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
+	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ $(VENV)/lib $(PACKAGES)
 	touch $@
 
 $(VENV)/.installed-dev: $(VENV)/.installed
@@ -22,7 +23,7 @@ demo: install
 	rm -rf build/demo
 	$(BIN)/race generate timetabling --count 6 --seed 1 --out build/demo/train
 	$(BIN)/race generate timetabling --count 6 --seed 2 --out build/demo/test
-	$(BIN)/race run timetabling build/demo/train --test build/demo/test --cutoff 0.2s --runs 200 --seed 1 --out build/demo/race
+	$(BIN)/race run timetabling build/demo/train --test build/demo/test --cutoff 0.2s --runs 150 --seed 1 --out build/demo/race
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest $(PYTEST)
