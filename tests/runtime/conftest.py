@@ -197,4 +197,5 @@ def alive(tmp_path, lines):
 
     yield alive
     for process in alive():
-        process.kill()
+        with suppress(psutil.NoSuchProcess):  # it may have been dying as it was listed
+            process.kill()
