@@ -9,6 +9,9 @@ from slsrace.race.engine.geometry import Features
 from slsrace.race.engine.model import BLOCK_VARIANCE, Model, matern
 
 _FOURIER_FEATURES = 256
+# A draw is least sure at the ends of a range, and would spend too many runs there. They cost this much more.
+_EDGE_COST = 0.15
+_SLOPE_SPREAD = 0.1
 
 
 class Draws:
@@ -58,6 +61,24 @@ class Draws:
 
     def _waves(self, stretched: Features) -> Features:
         return np.cos(stretched @ self._frequencies + self._phases) @ self._amplitudes
+
+
+class SearchDraws(Draws):
+    """Draws for choosing newcomers. They shun the ends of ranges, and each leans its own random way.
+
+    Without the slopes, a parameter that seems not to matter would stay where it is, and never be found out.
+    """
+
+    def __init__(self, model: Model, rng: np.random.Generator, temperatures: Array, boldness: float) -> None:
+        super().__init__(model, rng, temperatures, boldness)
+        shape = (len(model.geometry.ranges), len(temperatures))
+        self._slopes = (_SLOPE_SPREAD * temperatures * rng.standard_normal(shape)).astype(np.float32)
+
+    def at(self, points: Array) -> Array:
+        offsets = self._model.geometry.offsets(points)
+        edges = np.square(np.square(np.square(np.square(offsets)))).sum(axis=1, keepdims=True)
+        values: Array = super().at(points) + offsets @ self._slopes + _EDGE_COST * edges
+        return values
 
 
 def predictions(model: Model, points: Array) -> Array:

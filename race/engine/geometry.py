@@ -20,6 +20,8 @@ _WAVES = np.arange(1, 9, dtype=np.float32)
 _WAVE_WEIGHTS = (1 + (_WAVES / 2.5) ** 2) ** -1.0
 _WAVE_WEIGHTS *= np.sqrt(2 / (_WAVE_WEIGHTS**2).sum())
 _MARGIN = 0.15
+# Programs change fastest near the ends of a range (a rate of nearly 0 or 1), so the ends get more room.
+_WARP = 0.7
 
 
 class Geometry:
@@ -37,7 +39,7 @@ class Geometry:
         choices = np.flatnonzero(unordered)
         self._option_owners = np.repeat(choices, self.levels[choices])
         self._options = np.array([option for owner in choices for option in range(self.levels[owner])])
-        self.unordered = unordered
+        self.unordered, self.ranges = unordered, np.flatnonzero(self.levels == 0)
         self.position_owners = np.concatenate([self._ordered, self._option_owners])
         self.curve_owners = np.concatenate([np.repeat(self._ordered, len(_WAVES)), self._option_owners])
         self.default = self.points([space.default()])[0]
@@ -61,14 +63,13 @@ class Geometry:
 
     def positions(self, points: Array) -> Features:
         """Coordinates whose distances say how unlike two configurations are."""
-        return np.hstack(
-            [np.nan_to_num(points[:, self._ordered] - 0.5), 0.35 * self._chosen(points)], dtype=np.float32
-        )
+        ranges = np.nan_to_num(_warped(points[:, self._ordered]) - 0.5)
+        return np.hstack([ranges, 0.35 * self._chosen(points)], dtype=np.float32)
 
     def curves(self, points: Array) -> Features:
         """A basis for one smooth curve per range, and one effect per option."""
         rows, columns = np.nonzero(~np.isnan(points[:, self._ordered]))
-        units = points[rows, self._ordered[columns]].astype(np.float32)
+        units = _warped(points[rows, self._ordered[columns]])
         angles = np.float32(np.pi) * (_MARGIN + (1 - 2 * _MARGIN) * units)
         waves = np.zeros((len(points), len(self._ordered), len(_WAVES)), dtype=np.float32)
         waves[rows, columns] = np.cos(angles[:, None] * _WAVES) * _WAVE_WEIGHTS
@@ -81,6 +82,10 @@ class Geometry:
             np.where(self.unordered[self.declared], np.sign(gaps), (2 * gaps) ** 2), axis=1
         )
         return total
+
+    def offsets(self, points: Array) -> Features:
+        """For each range, the place in it from -1 to 1, and 0 where it is inactive."""
+        return np.nan_to_num(2 * points[:, self.ranges].astype(np.float32) - 1, copy=False)
 
     def step(self, points: Array, rng: np.random.Generator, changes: Array, widths: Array) -> Array:
         """For each point, an allowed neighbour in which about `changes` parameters move by about `widths`."""
@@ -112,6 +117,12 @@ class Geometry:
     def _chosen(self, points: Array) -> NDArray[np.bool_]:
         chosen: NDArray[np.bool_] = np.floor(points * self.levels)[:, self._option_owners] == self._options
         return chosen
+
+
+def _warped(units: Array) -> Features:
+    plain = units.astype(np.float32)
+    result: Features = plain + _WARP * (0.5 + np.arcsin(np.clip(2 * plain - 1, -1, 1)) / np.pi - plain)
+    return result
 
 
 def _resting_unit(space: Space, place: int) -> float:

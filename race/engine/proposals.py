@@ -24,11 +24,11 @@ from slsrace.race.engine.scales import Scales
 from slsrace.race.engine.studies import Config, Notes, Study, quietly, reseeded, trial_of
 from slsrace.spaces import Space
 
-_WARM_UP_SHARE = 0.22
+_WARM_UP_SHARE = 0.14
 _LONGEST_WARM_UP = 140
 _FIRST_FITTING_STEPS = 6
 # TPE is slow to set up and slow for each parameter, so it is asked in batches, and for less in a large space.
-_TPE_SHARE, _TPE_PARAMETERS, _TPE_INTERVAL = 0.07, 10, 5
+_TPE_SHARE, _TPE_PARAMETERS, _TPE_INTERVAL = 0.03, 10, 5
 _TPE_BEST, _TPE_OTHERS = 15, 35  # how many candidates TPE is told of
 # The share of the warm-up that varies the default, if so many parameters are active and all declare one.
 _NEAR_DEFAULT_SHARE, _LARGE_SPACE = 0.6, 15

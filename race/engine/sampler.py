@@ -11,13 +11,13 @@ from optuna.samplers import BaseSampler
 from optuna.trial import FrozenTrial
 
 from slsrace.race.engine.climbing import Pins, climb
-from slsrace.race.engine.draws import Draws
+from slsrace.race.engine.draws import Draws, SearchDraws
 from slsrace.race.engine.evidence import Array
 from slsrace.race.engine.model import Model
 from slsrace.race.engine.studies import to_optuna
 
 # Schedules: the shares of the budget spent, and the values there.
-_PINNED_SHARE = ([0.0, 1.0], [1.0, 0.15])
+_PINNED_SHARE = ([0.0, 1.0], [1.0, 0.5])
 _TEMPERATURE = ([0.0, 1.0], [1.3, 0.7])
 _BOLDNESS = ([0.0, 0.8], [3.2, 1.0])
 _PINNED_TEMPERATURE = 0.7
@@ -36,7 +36,7 @@ class ModelSampler(BaseSampler):
         held = rng.random(count) < np.interp(progress, *_PINNED_SHARE)
         temperatures = np.linspace(0.6, 1.0, count) * np.interp(progress, *_TEMPERATURE)
         temperatures[held] *= _PINNED_TEMPERATURE
-        draws = Draws(model, rng, temperatures, boldness=float(np.interp(progress, *_BOLDNESS)))
+        draws = SearchDraws(model, rng, temperatures, float(np.interp(progress, *_BOLDNESS)))
         best = model.best_points(len(model.data) // 5 + 1)
         pins = Pins(geometry, best[rng.integers(len(best), size=count)], held, rng)
         points = climb(geometry, draws, _pool(model, rng), rng, pins)

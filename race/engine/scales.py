@@ -13,10 +13,11 @@ DIRECTIONS = 2
 _TILTED_COLUMNS = 40
 
 # The prior's medians. The first two are shared out among the parameters that are usually active.
-_CURVES, _SHARPNESS = 0.4, 20.0
+_CURVES, _SHARPNESS = 0.2, 20.0
 _JOINT, _TASTE, _OWN, _NOISE = 0.5, 0.05, 0.01, 0.2
 # Its standard deviations, of a logarithm and of a direction's length.
-_LOG_SPREAD, _DIRECTION_SPREAD = 1.3, 5.0
+_LOG_SPREAD, _DIRECTION_SPREAD = 1.3, 9.0
+_OPTION_TILT = 0.5  # an option's part in a direction, beside a range's
 
 
 class Scales:
@@ -29,14 +30,15 @@ class Scales:
     def __init__(self, geometry: Geometry, vector: Array | None = None) -> None:
         count, active = len(geometry.levels), geometry.usually_active
         self.tilted = np.sort(np.argsort(-geometry.position_spreads, kind="stable")[:_TILTED_COLUMNS])
-        tilts, tilt_spread = len(self.tilted) * DIRECTIONS, _DIRECTION_SPREAD / active**0.5
+        shares = np.where(geometry.unordered[geometry.position_owners[self.tilted]], _OPTION_TILT, 1.0)
+        tilt_spreads = np.tile(shares, DIRECTIONS) * _DIRECTION_SPREAD / active**0.5
         logs = np.log(
             [*[_CURVES / active] * count, *[_SHARPNESS / active] * count, _JOINT, _TASTE, _OWN, _NOISE]
         )
-        self.prior_means = np.r_[logs, np.zeros(tilts)]
-        self.prior_spreads = np.r_[np.full(len(logs), _LOG_SPREAD), np.full(tilts, tilt_spread)]
+        self.prior_means = np.r_[logs, np.zeros(len(tilt_spreads))]
+        self.prior_spreads = np.r_[np.full(len(logs), _LOG_SPREAD), tilt_spreads]
         if vector is None:  # directions of exactly zero have no gradient
-            vector = np.r_[logs, np.random.default_rng(0).normal(0, 0.3 * tilt_spread, tilts)]
+            vector = np.r_[logs, np.random.default_rng(0).normal(0, 0.3 * tilt_spreads)]
         self.vector = vector
         self.curves: Array = np.exp(vector[:count])
         self.sharpness: Array = np.exp(vector[count : 2 * count])
