@@ -14,24 +14,42 @@ _MOST_ROUNDS = 10
 _CHANGES, _WIDTHS = [1.0, 1.0, 3.0], [0.03, 0.1, 0.3]
 _PIN_WIDTH = 0.07
 _PIN_PENALTY = 1000.0
+_RANGE_CHANCE, _INFLUENCE_POWER = 2.0, 0.7
 
 
 class Pins:
-    """For each draw that is `held`, a parameter of its `start` and a random value to keep it at."""
+    """For each draw that is `held`, a parameter of its `start` and a random value to keep it at.
+
+    Ranges, choices with many options, and parameters with high `influences` are pinned most often.
+    """
 
     def __init__(
-        self, geometry: Geometry, starts: Array, held: NDArray[np.bool_], rng: np.random.Generator
+        self,
+        geometry: Geometry,
+        starts: Array,
+        held: NDArray[np.bool_],
+        influences: Array,
+        rng: np.random.Generator,
     ) -> None:
+        self._geometry = geometry
         free = ~np.isnan(starts) & (geometry.levels != 1)
-        chances = np.where(geometry.unordered, np.sqrt(np.maximum(geometry.levels - 1, 1)), 1.0)
+        chances = np.where(geometry.unordered, np.sqrt(np.maximum(geometry.levels - 1, 1)), _RANGE_CHANCE)
+        chances *= np.maximum(influences, 0.1 * np.median(influences) + 1e-9) ** _INFLUENCE_POWER
         self._columns = (free * chances / rng.exponential(size=starts.shape)).argmax(axis=1)
         cells = (np.arange(len(starts)), self._columns)
         units = geometry.filled(starts)
         units[cells] = rng.random(len(starts))
-        self.starts = geometry.allowed(units, starts)
-        self._units = self.starts[cells]
+        self._starts = geometry.allowed(units, starts)
+        self._units = geometry.filled(self._starts)[cells]
         self._widths = np.where(geometry.levels[self._columns] > 0, 0.0, _PIN_WIDTH)
         self._penalties = _PIN_PENALTY * held
+
+    def applied(self, pool: Array, rng: np.random.Generator) -> Array:
+        """The starts, and some of the pool, with the pinned values. Few points have those by chance."""
+        units = self._geometry.filled(pool[rng.integers(len(pool), size=len(self._starts) * _NEIGHBOURS)])
+        units[np.arange(len(units)), self._columns.repeat(_NEIGHBOURS)] = self._units.repeat(_NEIGHBOURS)
+        others = self._geometry.allowed(units, self._starts.repeat(_NEIGHBOURS, axis=0))
+        return np.vstack([self._starts, others])
 
     def penalties(self, points: Array) -> Array:
         """By point and draw."""
@@ -48,7 +66,7 @@ def climb(
         return draws.at(points) + (pins.penalties(points) if pins else 0.0)
 
     if pins:
-        pool = np.vstack([pool, pins.starts])
+        pool = np.vstack([pool, pins.applied(pool, rng)])
     values = heights_at(pool)
     points: Array = pool[values.argmin(axis=0)]
     heights = values.min(axis=0)
@@ -56,7 +74,7 @@ def climb(
     each = np.arange(count)
     blends = geometry.filled(points)
     size = count * _NEIGHBOURS
-    for _ in range(min(5 + int(geometry.usually_active) // 6, _MOST_ROUNDS)):
+    for _ in range(min(3 + int(geometry.usually_active) // 4, _MOST_ROUNDS)):
         starts = np.repeat(points, _NEIGHBOURS, axis=0)
         units = geometry.shifted(starts, rng, rng.choice(_CHANGES, size), rng.choice(_WIDTHS, size))
         units[::_NEIGHBOURS] = blends

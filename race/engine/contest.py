@@ -13,7 +13,7 @@ from slsrace.race.engine.draft import Draft
 from slsrace.race.engine.evidence import Array, Evidence
 
 # How many blocks of the race the model's opinion weighs as, in ordering those that the test cannot separate.
-_OPINION_BLOCKS = 30
+_OPINION_BLOCKS = 100
 
 
 class Contest:

@@ -21,7 +21,8 @@ _WAVE_WEIGHTS = (1 + (_WAVES / 2.5) ** 2) ** -1.0
 _WAVE_WEIGHTS *= np.sqrt(2 / (_WAVE_WEIGHTS**2).sum())
 _MARGIN = 0.15
 # Programs change fastest near the ends of a range (a rate of nearly 0 or 1), so the ends get more room.
-_WARP = 0.7
+_WARP = 0.9
+_OPTION_LENGTH = 0.2
 
 
 class Geometry:
@@ -64,7 +65,7 @@ class Geometry:
     def positions(self, points: Array) -> Features:
         """Coordinates whose distances say how unlike two configurations are."""
         ranges = np.nan_to_num(_warped(points[:, self._ordered]) - 0.5)
-        return np.hstack([ranges, 0.35 * self._chosen(points)], dtype=np.float32)
+        return np.hstack([ranges, _OPTION_LENGTH * self._chosen(points)], dtype=np.float32)
 
     def curves(self, points: Array) -> Features:
         """A basis for one smooth curve per range, and one effect per option."""
@@ -121,8 +122,8 @@ class Geometry:
 
 def _warped(units: Array) -> Features:
     plain = units.astype(np.float32)
-    result: Features = plain + _WARP * (0.5 + np.arcsin(np.clip(2 * plain - 1, -1, 1)) / np.pi - plain)
-    return result
+    bent = 0.5 + np.arcsin(np.clip(2 * plain - 1, -1, 1)) / np.pi
+    return np.asarray(plain + _WARP * (bent - plain), dtype=np.float32)
 
 
 def _resting_unit(space: Space, place: int) -> float:

@@ -16,8 +16,8 @@ from slsrace.race.engine.proposals import Proposal, Proposer, model_rows
 DEFAULT = 1  # the number of the default's candidate
 
 # A stage is a sixtieth of a long race. Small blocks rank poorly, but a short race needs stages to learn in.
-_STAGES, _FEWEST_STAGES = 60, 30
-_SMALLEST_STAGE, _USUAL_STAGE = 10, 16
+_STAGES, _FEWEST_STAGES = 60, 24
+_SMALLEST_STAGE, _USUAL_STAGE = 10, 20
 _LARGEST_BLOCK = 20
 _FINAL_SHARE = 0.1
 _MOST_FINALISTS = 7

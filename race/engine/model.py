@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lapack
@@ -28,6 +30,15 @@ def matern(left: Features, right: Features) -> tuple[Features, Features]:
     distances += 1
     distances *= decay
     return distances, decay
+
+
+class Embedding(NamedTuple):
+    """Some points, as the model's terms see them. `joint` is their correlation with each row of the data."""
+
+    curves: Features
+    stretched: Features
+    joint: Features
+    departure: Array
 
 
 class Model:
@@ -57,13 +68,19 @@ class Model:
         weighted = np.hstack(
             [self.curves * np.sqrt(self.curve_variances), self.departure[:, None]], dtype=np.float32
         )
-        self._signal = weighted @ weighted.T
-        self._signal += np.float32(scales.joint) * self.joint
+        self.signal = weighted @ weighted.T
+        self.signal += np.float32(scales.joint) * self.joint
         self.run_noise = scales.noise + scales.own + scales.taste / 2
         self._factorise()
         self._fit(data.normal_scores())
         for _ in range(_RESCORINGS):
             self._fit(data.latent_scores(self.fitted, self.run_noise))
+
+    def embed(self, points: Array) -> Embedding:
+        geometry = self.geometry
+        stretched = self.scales.stretch(geometry.positions(points))
+        departure = geometry.departure(points) * self.departure_unit
+        return Embedding(geometry.curves(points), stretched, matern(stretched, self.stretched)[0], departure)
 
     def best_points(self, count: int) -> Array:
         return self.data.points[np.argsort(self.fitted, kind="stable")[:count]]
@@ -92,7 +109,7 @@ class Model:
         self.tastes = scales.taste * self.joint[self.same_block] * shares[self.same_block[0]]
         jitter, failed = _JITTER, True
         while failed:  # rounding in single precision can leave the matrix just short of positive definite
-            covariance = self._signal.astype(float)
+            covariance = self.signal.astype(float)
             covariance[self.same_block] += BLOCK_VARIANCE + self.tastes
             covariance[self.same_candidate] += scales.own
             covariance[np.diag_indices_from(covariance)] += self.noises + jitter
@@ -101,4 +118,4 @@ class Model:
 
     def _fit(self, response: Array) -> None:
         self.weights = self.divide(response)
-        self.fitted = (self._signal @ self.weights.astype(np.float32)).astype(float)
+        self.fitted = (self.signal @ self.weights.astype(np.float32)).astype(float)

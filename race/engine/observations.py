@@ -16,7 +16,7 @@ _LARGE_BLOCK = 60
 _CUT_SHORT = np.finfo(float).max
 # For log-mean: how far the sizes of costs count beside their ranks, and a block's least and most weight.
 _LOG_MAGNITUDE_SHARE = 0.75
-_BLOCK_WEIGHTS = (0.25, 2.0)
+_BLOCK_WEIGHTS = (0.4, 2.0)
 # For mean: how many times as wide as an ordinary block one with disasters in it may count.
 _LONGEST_TAIL = 15.0
 

@@ -24,7 +24,7 @@ from slsrace.race.engine.scales import Scales
 from slsrace.race.engine.studies import Config, Notes, Study, quietly, reseeded, trial_of
 from slsrace.spaces import Space
 
-_WARM_UP_SHARE = 0.14
+_WARM_UP_SHARE = 0.16
 _LONGEST_WARM_UP = 140
 _FIRST_FITTING_STEPS = 6
 # TPE is slow to set up and slow for each parameter, so it is asked in batches, and for less in a large space.

@@ -13,11 +13,13 @@ DIRECTIONS = 2
 _TILTED_COLUMNS = 40
 
 # The prior's medians. The first two are shared out among the parameters that are usually active.
-_CURVES, _SHARPNESS = 0.2, 20.0
+_CURVES, _SHARPNESS = 0.2, 14.0
 _JOINT, _TASTE, _OWN, _NOISE = 0.5, 0.05, 0.01, 0.2
 # Its standard deviations, of a logarithm and of a direction's length.
-_LOG_SPREAD, _DIRECTION_SPREAD = 1.3, 9.0
+_LOG_SPREAD, _DIRECTION_SPREAD = 1.3, 12.0
 _OPTION_TILT = 0.5  # an option's part in a direction, beside a range's
+# The factors by which roughening changes the curves, the sharpnesses and the joint term.
+_ROUGH_CURVES, _ROUGH_SHARPNESS, _ROUGH_JOINT = 0.2, 3.0, 2.5
 
 
 class Scales:
@@ -28,6 +30,7 @@ class Scales:
     """
 
     def __init__(self, geometry: Geometry, vector: Array | None = None) -> None:
+        self._geometry = geometry
         count, active = len(geometry.levels), geometry.usually_active
         self.tilted = np.sort(np.argsort(-geometry.position_spreads, kind="stable")[:_TILTED_COLUMNS])
         shares = np.where(geometry.unordered[geometry.position_owners[self.tilted]], _OPTION_TILT, 1.0)
@@ -49,6 +52,21 @@ class Scales:
     def stretch(self, positions: Features) -> Features:
         """Coordinates in which the joint term is equally smooth in every direction."""
         return np.hstack([positions * self._widths, positions[:, self.tilted] @ self._directions])
+
+    def roughened(self, extent: float) -> Scales:
+        """Scales that expect more and narrower interactions: these at `extent` 0, and the roughest at 1."""
+        count = len(self.curves)
+        factors = np.repeat([_ROUGH_CURVES, _ROUGH_SHARPNESS, _ROUGH_JOINT], [count, count, 1])
+        vector = self.vector.copy()
+        vector[: len(factors)] += extent * np.log(factors)
+        return Scales(self._geometry, vector)
+
+    def influences(self) -> Array:
+        """For each parameter, how far it moves random configurations in stretched coordinates, squared."""
+        squares = self._widths**2
+        squares[self.tilted] += (self._directions**2).sum(axis=1)
+        squares *= self._geometry.position_spreads**2
+        return np.bincount(self._geometry.position_owners, squares, len(self.curves)).astype(float)
 
     def to_json(self) -> list[int]:
         return [int(each) for each in np.rint(100 * self.vector)]

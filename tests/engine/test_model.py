@@ -1,0 +1,65 @@
+"""The model's posterior, against the textbook formulas in double precision."""
+
+import random
+
+import numpy as np
+import pytest
+
+from slsrace.race.engine import Engine, Outcome, Rules
+from slsrace.race.engine.draws import Draws, predictions
+from slsrace.race.engine.evidence import Evidence
+from slsrace.race.engine.exploring import Doubt
+from slsrace.race.engine.geometry import Geometry
+from slsrace.race.engine.model import Model
+from slsrace.race.engine.observations import Observations
+from slsrace.race.engine.scales import Scales
+from slsrace.spaces import Categorical, Real, Space
+
+SPACE = Space(
+    Categorical("method", ["a", "b", "c"], default="a"),
+    Real("x", 0, 1, default=0.3),
+    Real("y", 0, 1, when="method == 'b'"),
+)
+
+
+@pytest.fixture(params=[1, 2, 3])
+def model(request):
+    engine, luck = Engine(SPACE, 20, Rules(seed=request.param)), random.Random(request.param)
+    while not engine.finished(80):
+        for run in engine.plan(80).runs:
+            config = engine.candidates[run.candidate].config
+            engine.tell(run.number, Outcome(abs(config["x"] - config.get("y", 0.7)) + luck.gauss(0, 0.1)))
+    geometry = Geometry(SPACE)
+    points = geometry.points(candidate.config for candidate in engine.candidates.values())
+    data = Observations(Evidence(engine._ledger, 80), points, 1000, np.random.default_rng(0))
+    return Model(geometry, data, Scales(geometry).roughened(request.param / 3))
+
+
+def prior_covariance(model, left, right):
+    geometry, scales = model.geometry, model.scales
+    here, there = (scales.stretch(geometry.positions(each)).astype(float) for each in (left, right))
+    distances = np.linalg.norm(here[:, None] - there, axis=2)
+    curves = geometry.curves(left) * scales.curves[geometry.curve_owners] @ geometry.curves(right).T
+    trend = np.outer(geometry.departure(left), geometry.departure(right)) * model.departure_unit**2
+    return scales.joint * (1 + distances) * np.exp(-distances) + curves + trend
+
+
+def test_predictions_are_the_posterior_mean(model):
+    points = model.geometry.sample(np.random.default_rng(1), 30)
+    expected = prior_covariance(model, points, model.data.points) @ model.weights
+    assert predictions(model, points) == pytest.approx(expected, abs=0.005)
+
+
+def test_doubt_is_the_posterior_deviation_of_the_difference_from_the_best(model):
+    points = np.vstack([model.best_points(1), model.geometry.sample(np.random.default_rng(1), 30)])
+    crossed = prior_covariance(model, points, model.data.points)
+    explained = crossed @ np.linalg.solve(model.factor @ model.factor.T, crossed.T)
+    posterior = prior_covariance(model, points, points) - explained
+    variances = posterior.diagonal() + posterior[0, 0] - 2 * posterior[0]
+    assert Doubt(model).at(model.embed(points)) ** 2 == pytest.approx(variances, abs=0.005)
+
+
+def test_caution_is_a_cost_for_leaving_the_declared_defaults(model):
+    points = model.geometry.points([SPACE.default(), {"method": "c", "x": 0.3}, {"method": "a", "x": 0.55}])
+    cautious = Draws(model, np.random.default_rng(0), np.zeros(1), caution=0.4).at(points)[:, 0]
+    assert cautious - predictions(model, points) == pytest.approx([0, 0.4, 0.1], abs=1e-4)
