@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slsrace.race.engine.evidence import Array
-from slsrace.spaces import Ordinal, Space
+from slsrace.spaces import Ordinal, Real, Space
 from slsrace.spaces.parameters import Choice, Numeric
 
 Features = NDArray[np.float32]
@@ -43,6 +43,7 @@ class Geometry:
         self.unordered, self.ranges = unordered, np.flatnonzero(self.levels == 0)
         self.position_owners = np.concatenate([self._ordered, self._option_owners])
         self.curve_owners = np.concatenate([np.repeat(self._ordered, len(_WAVES)), self._option_owners])
+        self._exact = np.array([_free_default(space, place) for place in range(len(parameters))])
         self.default = self.points([space.default()])[0]
         # Where a parameter starts from when a step makes it active.
         resting = [_resting_unit(space, place) for place in range(len(parameters))]
@@ -57,7 +58,10 @@ class Geometry:
 
     def configs(self, points: Array) -> list[dict[str, Any]]:
         arrays = self.space.arrays
-        return arrays.decode(arrays.from_units(points))
+        codes = arrays.from_units(points)
+        # The way through units changes a number's last digit, and a default would then look tuned.
+        exact = np.where(np.isclose(codes, self._exact, rtol=1e-12, atol=0), self._exact, codes)
+        return arrays.decode(np.where(arrays.forbidden(exact)[:, None], codes, exact))
 
     def sample(self, rng: np.random.Generator, count: int) -> Array:
         return self.space.arrays.to_units(self.space.arrays.sample(rng, count))
@@ -124,6 +128,14 @@ def _warped(units: Array) -> Features:
     plain = units.astype(np.float32)
     bent = 0.5 + np.arcsin(np.clip(2 * plain - 1, -1, 1)) / np.pi
     return np.asarray(plain + _WARP * (bent - plain), dtype=np.float32)
+
+
+def _free_default(space: Space, place: int) -> float:
+    """A real's declared default, or NaN if it has none, or is tied to another by a bound or a condition."""
+    parameter = space.parameters[place]
+    if not isinstance(parameter, Real) or parameter.default is None or parameter.dependent:
+        return np.nan
+    return parameter.code(parameter.default) if len(space.arrays.family(place)) == 1 else np.nan
 
 
 def _resting_unit(space: Space, place: int) -> float:

@@ -202,3 +202,16 @@ def test_learning_climbs_the_likelihood_as_finite_differences_do(race):
         (likelihood(vector + step) - likelihood(vector - step)) / 0.1 for step in 0.05 * np.eye(len(vector))
     ]
     assert derivatives(model, model.inverse())[1] == pytest.approx(slopes, rel=0.05, abs=0.03)
+
+
+def test_a_parameter_left_at_its_default_keeps_that_very_value(race):
+    defaults = {f"p{place}": (place + 1) / 1000 for place in range(30)}
+    space = Space(
+        *(Real(name, 1e-4, 7, log=True, default=value) for name, value in defaults.items()),
+        Real("below", 0, "p2", default=0.003),
+    )
+    engine = race(space, lambda config, *block: config["p0"] + luck(config, *block).random()).run(150).engine
+    configs = [space.validate(candidate.config) for candidate in engine.candidates.values()]
+    gaps = [abs(config[name] / defaults[name] - 1) for config in configs for name in defaults if name != "p2"]
+    assert gaps.count(0) > 10 * len(defaults)
+    assert not [gap for gap in gaps if 0 < gap < 1e-9]
