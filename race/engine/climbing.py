@@ -13,6 +13,7 @@ _NEIGHBOURS = 20
 _MOST_ROUNDS = 10
 _CHANGES, _WIDTHS = [1.0, 1.0, 3.0], [0.03, 0.1, 0.3]
 _PIN_WIDTH = 0.07
+_NEAR_PIN_REACH, _NEAR_PIN_WIDTH = 0.12, 0.025
 _PIN_PENALTY = 1000.0
 _RANGE_CHANCE, _INFLUENCE_POWER = 2.0, 0.7
 
@@ -20,7 +21,8 @@ _RANGE_CHANCE, _INFLUENCE_POWER = 2.0, 0.7
 class Pins:
     """For each draw that is `held`, a parameter of its `start` and a random value to keep it at.
 
-    Ranges, choices with many options, and parameters with high `influences` are pinned most often.
+    Ranges, choices with many options, and parameters with high `influences` are pinned most often. Where the
+    search relies on defaults, a range is pinned near its start, since far values would only be bad.
     """
 
     def __init__(
@@ -33,15 +35,22 @@ class Pins:
     ) -> None:
         self._geometry = geometry
         free = ~np.isnan(starts) & (geometry.levels != 1)
-        chances = np.where(geometry.unordered, np.sqrt(np.maximum(geometry.levels - 1, 1)), _RANGE_CHANCE)
+        ranges = _RANGE_CHANCE * (1 + geometry.reliance)
+        chances = np.where(geometry.unordered, np.sqrt(np.maximum(geometry.levels - 1, 1)), ranges)
         chances *= np.maximum(influences, 0.1 * np.median(influences) + 1e-9) ** _INFLUENCE_POWER
         self._columns = (free * chances / rng.exponential(size=starts.shape)).argmax(axis=1)
         cells = (np.arange(len(starts)), self._columns)
         units = geometry.filled(starts)
-        units[cells] = rng.random(len(starts))
+        values, widths = rng.random(len(starts)), np.full(len(starts), _PIN_WIDTH)
+        listed = geometry.levels[self._columns] > 0
+        if geometry.reliance:
+            nearby = rng.normal(units[cells], _NEAR_PIN_REACH)
+            near = (rng.random(len(starts)) < geometry.reliance) & ~listed & (nearby > 0) & (nearby < 1)
+            values[near], widths[near] = nearby[near], _NEAR_PIN_WIDTH
+        units[cells] = values
         self._starts = geometry.allowed(units, starts)
         self._units = geometry.filled(self._starts)[cells]
-        self._widths = np.where(geometry.levels[self._columns] > 0, 0.0, _PIN_WIDTH)
+        self._widths = np.where(listed, 0.0, widths)
         self._penalties = _PIN_PENALTY * held
 
     def applied(self, pool: Array, rng: np.random.Generator) -> Array:

@@ -23,6 +23,7 @@ _MARGIN = 0.15
 # Programs change fastest near the ends of a range (a rate of nearly 0 or 1), so the ends get more room.
 _WARP = 0.9
 _OPTION_LENGTH = 0.2
+FEW_PARAMETERS = 10
 
 
 class Geometry:
@@ -51,6 +52,9 @@ class Geometry:
         self.declared = np.array([p.default is not None for p in parameters])
         typical = self.sample(np.random.default_rng(0), 200)
         self.usually_active = max(float((~np.isnan(typical) & (self.levels != 1)).sum(axis=1).mean()), 1.0)
+        # From 0 to 1. A large space with defaults is best searched by small changes to them.
+        crowding = np.clip(self.usually_active / FEW_PARAMETERS - 1, 0, 1)
+        self.reliance = float(crowding * self.declared.mean())
         self.position_spreads = self.positions(typical).std(axis=0)
 
     def points(self, configs: Iterable[Mapping[str, Any]]) -> Array:

@@ -32,6 +32,7 @@ _TPE_SHARE, _TPE_PARAMETERS, _TPE_INTERVAL = 0.03, 10, 5
 _TPE_BEST, _TPE_OTHERS = 15, 35  # how many candidates TPE is told of
 # The share of the warm-up that varies the default, if so many parameters are active and all declare one.
 _NEAR_DEFAULT_SHARE, _LARGE_SPACE = 0.6, 15
+_RELIANT_SHARE = 0.9  # where the search relies on the defaults
 
 
 class Proposal(NamedTuple):
@@ -147,7 +148,8 @@ class Proposer:
             return []
         points: Array = geometry.sample(rng, count)
         largeness = min(geometry.usually_active / _LARGE_SPACE, 1)
-        near = rng.binomial(count, _NEAR_DEFAULT_SHARE * largeness * geometry.declared.mean())
+        share = _NEAR_DEFAULT_SHARE * largeness * geometry.declared.mean()
+        near = rng.binomial(count, max(share, _RELIANT_SHARE * geometry.reliance))
         defaults = np.tile(geometry.default, (near, 1))
         changes = np.full(near, max(2.0, geometry.usually_active / 8))
         points[:near] = geometry.step(defaults, rng, changes, np.full(near, 0.25))

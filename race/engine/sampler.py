@@ -14,6 +14,7 @@ from slsrace.race.engine.climbing import Pins, climb
 from slsrace.race.engine.draws import Draws
 from slsrace.race.engine.evidence import Array
 from slsrace.race.engine.exploring import SearchDraws
+from slsrace.race.engine.geometry import FEW_PARAMETERS
 from slsrace.race.engine.model import Model
 from slsrace.race.engine.studies import to_optuna
 
@@ -23,10 +24,8 @@ _TEMPERATURE = ([0.0, 1.0], [1.3, 0.7])
 _DARING = ([0.5, 0.9], [1.0, 0.0])
 _PINNED_TEMPERATURE = 0.7
 _FAVOURITE_TEMPERATURE = 0.4
-# With more active parameters than this, daring gives way to caution. Their interactions are too many to
-# explore, and the small gains that the model sees in changing each default are mostly noise.
-_FEW_PARAMETERS = 10
-_SEARCH_CAUTION, _FAVOURITE_CAUTION = 0.15, 0.05
+# Among many parameters, the small gains that the model sees in changing each default are mostly noise.
+_SEARCH_CAUTION, _FAVOURITE_CAUTION = 0.16, 0.08
 
 
 class ModelSampler(BaseSampler):
@@ -41,8 +40,10 @@ class ModelSampler(BaseSampler):
         held = rng.random(count) < np.interp(progress, *_PINNED_SHARE)
         temperatures = np.linspace(0.6, 1.0, count) * np.interp(progress, *_TEMPERATURE)
         temperatures[held] *= _PINNED_TEMPERATURE
-        daring = float(np.interp(progress, *_DARING)) * (1 - _largeness(model))
-        draws = SearchDraws(model, rng, temperatures, daring, _SEARCH_CAUTION * _largeness(model))
+        # Many parameters have too many interactions to explore.
+        scope = min(FEW_PARAMETERS / geometry.usually_active, 1 - geometry.reliance)
+        daring = float(np.interp(progress, *_DARING)) * scope
+        draws = SearchDraws(model, rng, temperatures, daring, _SEARCH_CAUTION * geometry.reliance)
         best = model.best_points(len(model.data) // 5 + 1)
         starts = best[rng.integers(len(best), size=count)]
         pins = Pins(geometry, starts, held, model.scales.influences(), rng)
@@ -68,14 +69,9 @@ class ModelSampler(BaseSampler):
 def favourite_points(model: Model, rng: np.random.Generator, count: int) -> Array:
     """The minimum of the model's mean, and then those of ever bolder draws."""
     temperatures = np.linspace(0, _FAVOURITE_TEMPERATURE, count)
-    draws = Draws(model, rng, temperatures, _FAVOURITE_CAUTION * _largeness(model))
+    draws = Draws(model, rng, temperatures, _FAVOURITE_CAUTION * model.geometry.reliance)
     points = climb(model.geometry, draws, _pool(model, rng), rng)
     return climb(model.geometry, draws, points, rng)
-
-
-def _largeness(model: Model) -> float:
-    """0 with few active parameters, and nearly 1 with very many."""
-    return max(1 - _FEW_PARAMETERS / model.geometry.usually_active, 0)
 
 
 def _pool(model: Model, rng: np.random.Generator) -> Array:
