@@ -31,11 +31,12 @@ class Pins:
         starts: Array,
         held: NDArray[np.bool_],
         influences: Array,
+        reliance: float,
         rng: np.random.Generator,
     ) -> None:
         self._geometry = geometry
         free = ~np.isnan(starts) & (geometry.levels != 1)
-        ranges = _RANGE_CHANCE * (1 + geometry.reliance)
+        ranges = _RANGE_CHANCE * (1 + reliance)
         chances = np.where(geometry.unordered, np.sqrt(np.maximum(geometry.levels - 1, 1)), ranges)
         chances *= np.maximum(influences, 0.1 * np.median(influences) + 1e-9) ** _INFLUENCE_POWER
         self._columns = (free * chances / rng.exponential(size=starts.shape)).argmax(axis=1)
@@ -43,9 +44,9 @@ class Pins:
         units = geometry.filled(starts)
         values, widths = rng.random(len(starts)), np.full(len(starts), _PIN_WIDTH)
         listed = geometry.levels[self._columns] > 0
-        if geometry.reliance:
+        if reliance:
             nearby = rng.normal(units[cells], _NEAR_PIN_REACH)
-            near = (rng.random(len(starts)) < geometry.reliance) & ~listed & (nearby > 0) & (nearby < 1)
+            near = (rng.random(len(starts)) < reliance) & ~listed & (nearby > 0) & (nearby < 1)
             values[near], widths[near] = nearby[near], _NEAR_PIN_WIDTH
         units[cells] = values
         self._starts = geometry.allowed(units, starts)

@@ -16,6 +16,7 @@ from slsrace.race.engine.scales import Scales
 BLOCK_VARIANCE = 4.0
 _JITTER = 1e-3
 _RESCORINGS = 3
+_HARM = (0.15, 0.4)  # the correlations of departure with score at which reliance begins, and is whole
 
 
 def matern(left: Features, right: Features) -> tuple[Features, Features]:
@@ -81,6 +82,13 @@ class Model:
         stretched = self.scales.stretch(geometry.positions(points))
         departure = geometry.departure(points) * self.departure_unit
         return Embedding(geometry.curves(points), stretched, matern(stretched, self.stretched)[0], departure)
+
+    def reliance(self) -> float:
+        """The geometry's reliance on the defaults, as far as the runs show that leaving them does harm."""
+        if not (self.geometry.reliance and self.departure.std() and self.fitted.std()):
+            return 0.0
+        harm = np.corrcoef(self.departure, self.fitted)[0, 1]
+        return self.geometry.reliance * float(np.interp(harm, _HARM, (0, 1)))
 
     def best_points(self, count: int) -> Array:
         return self.data.points[np.argsort(self.fitted, kind="stable")[:count]]

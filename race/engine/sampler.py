@@ -36,17 +36,17 @@ class ModelSampler(BaseSampler):
     """
 
     def __init__(self, model: Model, rng: np.random.Generator, count: int, progress: float) -> None:
-        geometry = model.geometry
+        geometry, reliance = model.geometry, model.reliance()
         held = rng.random(count) < np.interp(progress, *_PINNED_SHARE)
         temperatures = np.linspace(0.6, 1.0, count) * np.interp(progress, *_TEMPERATURE)
         temperatures[held] *= _PINNED_TEMPERATURE
         # Many parameters have too many interactions to explore.
-        scope = min(FEW_PARAMETERS / geometry.usually_active, 1 - geometry.reliance)
+        scope = min(FEW_PARAMETERS / geometry.usually_active, 1 - reliance)
         daring = float(np.interp(progress, *_DARING)) * scope
-        draws = SearchDraws(model, rng, temperatures, daring, _SEARCH_CAUTION * geometry.reliance)
+        draws = SearchDraws(model, rng, temperatures, daring, _SEARCH_CAUTION * reliance)
         best = model.best_points(len(model.data) // 5 + 1)
         starts = best[rng.integers(len(best), size=count)]
-        pins = Pins(geometry, starts, held, model.scales.influences(), rng)
+        pins = Pins(geometry, starts, held, model.scales.influences(), reliance, rng)
         points = climb(geometry, draws, _pool(model, rng), rng, pins)
         self._space, self._configs = geometry.space, geometry.configs(points)
 
@@ -69,7 +69,7 @@ class ModelSampler(BaseSampler):
 def favourite_points(model: Model, rng: np.random.Generator, count: int) -> Array:
     """The minimum of the model's mean, and then those of ever bolder draws."""
     temperatures = np.linspace(0, _FAVOURITE_TEMPERATURE, count)
-    draws = Draws(model, rng, temperatures, _FAVOURITE_CAUTION * model.geometry.reliance)
+    draws = Draws(model, rng, temperatures, _FAVOURITE_CAUTION * model.reliance())
     points = climb(model.geometry, draws, _pool(model, rng), rng)
     return climb(model.geometry, draws, points, rng)
 

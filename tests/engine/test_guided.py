@@ -204,6 +204,16 @@ def test_learning_climbs_the_likelihood_as_finite_differences_do(race):
     assert derivatives(model, model.inverse())[1] == pytest.approx(slopes, rel=0.05, abs=0.03)
 
 
+def test_poor_defaults_in_a_large_space_are_left_behind(race):
+    space = Space(*(Real(f"p{place}", 0, 1, default=0.15) for place in range(24)))
+
+    def loss(config):
+        return sum((value - 0.7) ** 2 for value in config.values())
+
+    result = race(space, lambda config, *block: loss(config) + luck(config, *block).gauss(0, 0.1)).run(300)
+    assert loss(result.winner) < 0.15 * loss(space.default())  # a random configuration costs 0.4 of it
+
+
 def test_a_parameter_left_at_its_default_keeps_that_very_value(race):
     defaults = {f"p{place}": (place + 1) / 1000 for place in range(30)}
     space = Space(
