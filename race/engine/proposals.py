@@ -30,9 +30,8 @@ _FIRST_FITTING_STEPS = 6
 # TPE is slow to set up and slow for each parameter, so it is asked in batches, and for less in a large space.
 _TPE_SHARE, _TPE_PARAMETERS, _TPE_INTERVAL = 0.03, 10, 5
 _TPE_BEST, _TPE_OTHERS = 15, 35  # how many candidates TPE is told of
-# The share of the warm-up that varies the default, if so many parameters are active and all declare one.
-_NEAR_DEFAULT_SHARE, _LARGE_SPACE = 0.6, 15
-_RELIANT_SHARE = 0.9  # where the search relies on the defaults
+# Numbers of active parameters, and the share of the warm-up that varies the default if all declare one.
+_NEAR_DEFAULT_SHARE = ([0, 15, 20], [0.0, 0.6, 0.9])
 
 
 class Proposal(NamedTuple):
@@ -147,9 +146,8 @@ class Proposer:
         if not count:
             return []
         points: Array = geometry.sample(rng, count)
-        largeness = min(geometry.usually_active / _LARGE_SPACE, 1)
-        share = _NEAR_DEFAULT_SHARE * largeness * geometry.declared.mean()
-        near = rng.binomial(count, max(share, _RELIANT_SHARE * geometry.reliance))
+        share = np.interp(geometry.usually_active, *_NEAR_DEFAULT_SHARE) * geometry.declared.mean()
+        near = rng.binomial(count, share)
         defaults = np.tile(geometry.default, (near, 1))
         changes = np.full(near, max(2.0, geometry.usually_active / 8))
         points[:near] = geometry.step(defaults, rng, changes, np.full(near, 0.25))
