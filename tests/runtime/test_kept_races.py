@@ -6,6 +6,7 @@ finished, was exported, had candidates added, was extended, and was interrupted 
 
 import csv
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -47,3 +48,20 @@ def test_its_exports_load(stored_runs, race):
         == {"size": 20, "mode": "slow", "greedy": False}
     )
     assert "Added 3 candidates" in race("add", "race", "tuned.json", "tuned.toml").out
+
+
+@pytest.mark.parametrize("name", ["function", "sampler", "command", "algorithm"])
+def test_a_folder_of_tune_resumes_from_its_pickle(name, race, tmp_path, monkeypatch):
+    shutil.copytree(KEPT / "format1-tune", tmp_path, dirs_exist_ok=True)
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
+    with (tmp_path / f"{name}.csv").open() as file:
+        stored = [{key: row[key] for key in row if key != "seconds"} for row in csv.DictReader(file)]
+    assert race.runs(name) == stored
+    assert race.status(name)["winner"] == load_config(f"{name}.json") == load_config(f"{name}.toml")
+
+    status = race.resume("--runs", len(stored) + 40, "--jobs", 1, "--json", out=name).json()
+
+    resumed = race.runs(name)
+    assert (status["finished"], len(resumed)) == (True, len(stored) + 40)
+    assert resumed[: len(stored)] == stored
+    assert {run["status"] for run in resumed} == {"ok"}
