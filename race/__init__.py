@@ -4,8 +4,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from slsrace.race.configs import load_config
     from slsrace.race.errors import RaceError
+    from slsrace.race.scenarios.configurations import load_config
     from slsrace.race.targets.command import Command
     from slsrace.race.tuning import TuneResult, tune
     from slsrace.race.verdict import Verdict
@@ -18,7 +18,7 @@ _MODULES = {
     "RaceError": "errors",
     "TuneResult": "tuning",
     "Verdict": "verdict",
-    "load_config": "configs",
+    "load_config": "scenarios.configurations",
     "tune": "tuning",
 }
 

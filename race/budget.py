@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from slsrace.race.jobs import Result
+from slsrace.race.targets.jobs import Result
 
 DEFAULT_RUNS = 1000
 _VERDICT_SECONDS = 0.3
@@ -24,7 +24,7 @@ class Budget:
         return self.time is not None or self.target_time is not None
 
 
-class Account:
+class BudgetTracker:
     """Keeps what has been spent. `charge` and `is_spent` may be called from any thread.
 
     Until a run has been timed, the race plans for `pilot` runs, and then for no fewer than `least`. A budget

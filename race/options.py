@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 from slsrace.race.budget import Budget
-from slsrace.race.durations import parse_duration
-from slsrace.race.engine.records import Method, Objective, Rules
+from slsrace.race.engine.history.records import Method, Objective, Rules
+from slsrace.race.text.durations import parse_duration
 from slsrace.spaces.errors import excerpt, suggestion
 
 

@@ -5,22 +5,22 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from slsrace.race.display import is_interactive, open_display
-from slsrace.race.engine.records import Method, Objective
-from slsrace.race.exports import run_rows
+from slsrace.race.engine.history.records import Method, Objective
 from slsrace.race.options import checked
-from slsrace.race.racing import Sitting
-from slsrace.race.reopening import keep_target
+from slsrace.race.output.exports import run_rows
+from slsrace.race.output.summary import result_text
+from slsrace.race.progress.display import is_interactive, open_display
 from slsrace.race.scenarios.instances import file_instances, value_instance
 from slsrace.race.scenarios.native import candidates_of, options_for, runner_for, unused_limits
 from slsrace.race.scenarios.scenario import Instance, Scenario
+from slsrace.race.session.reopen import keep_target
+from slsrace.race.session.session import Session
 from slsrace.race.store.database import holds_race
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Store
-from slsrace.race.summary import result_text
 from slsrace.race.targets.command import Command
 from slsrace.race.verdict import Verdict
-from slsrace.race.workers.choice import Venue
+from slsrace.race.workers.backend import Backend
 from slsrace.spaces import Space
 from slsrace.spaces.errors import excerpt
 
@@ -118,8 +118,8 @@ def tune(
         RaceError: The first runs all failed, or the race could not be stored.
     """
     display = open_display(quiet=not (is_interactive() if progress is None else progress))
-    sitting = Sitting(
-        venue=Venue(jobs=jobs, cluster=cluster, may_inline=True), display=display, report=report
+    session = Session(
+        backend=Backend(jobs=jobs, cluster=cluster, may_inline=True), display=display, report=report
     )
     if not isinstance(space, Space):
         raise ValueError(f"space must be a Space, not {excerpt(space)}")
@@ -148,8 +148,8 @@ def tune(
         if not resume:
             raise ValueError(f"{folder} already holds a race. Pass resume=True, or choose another folder.")
         with Store.open(folder) as store:
-            return TuneResult(sitting.resume(store, scenario, chosen.budget()))
-    return TuneResult(sitting.start(scenario, folder, lambda stored: keep_target(scenario, stored)))
+            return TuneResult(session.resume(store, scenario, chosen.budget()))
+    return TuneResult(session.start(scenario, folder, lambda stored: keep_target(scenario, stored)))
 
 
 def _instances(given: _Instances | None, suffixes: tuple[str, ...]) -> list[Instance]:

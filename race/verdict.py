@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from slsrace.race.engine.records import Rules
+from slsrace.race.engine.history.records import Rules
 from slsrace.race.statistics.friedman import mid_ranks
 from slsrace.race.statistics.paired import differences, paired_t_p, wilcoxon_p
-from slsrace.race.wording import counted, figure
+from slsrace.race.text.formatting import counted, figure
 
 Conclusion = Literal["better", "worse", "unclear", "default"]
 Floats = NDArray[np.float64]

@@ -9,7 +9,7 @@ import numpy as np
 from simulation import Target, race
 
 from slsrace.race.engine import Rules
-from slsrace.race.engine.elimination import survivors
+from slsrace.race.engine.racing.elimination import survivors
 from slsrace.spaces import Categorical, Space
 
 CANDIDATES, RUNS = 10, 500

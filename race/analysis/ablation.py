@@ -18,16 +18,16 @@ from slsrace.race.analysis.experiments import Block, experiment, fresh_blocks
 from slsrace.race.analysis.paths import Config
 from slsrace.race.analysis.scales import scaled
 from slsrace.race.analysis.wording import number, printable, text_table
-from slsrace.race.jobs import Role
 from slsrace.race.statistics.finding import Floats
 from slsrace.race.statistics.paired import wilcoxon_p
 from slsrace.race.store.database import config_key
 from slsrace.race.store.snapshot import Snapshot
-from slsrace.race.wording import counted
+from slsrace.race.targets.jobs import Role
+from slsrace.race.text.formatting import counted
 from slsrace.spaces.values import display_value
 
 if TYPE_CHECKING:
-    from slsrace.race.evaluation import Evaluator
+    from slsrace.race.session.evaluator import Evaluator
 
 Costs = list[list[float | None]]
 

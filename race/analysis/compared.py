@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from slsrace.race.analysis import plots
 from slsrace.race.analysis.wording import json_ready, number, printable, text_table
-from slsrace.race.wording import counted
+from slsrace.race.text.formatting import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -17,7 +17,7 @@ from slsrace.race.statistics import pairwise as pair_tests
 from slsrace.race.statistics import parametric, permutation, ranks, synchronised
 from slsrace.race.statistics.finding import Finding, Floats
 from slsrace.race.statistics.paired import wilcoxon_p
-from slsrace.race.wording import counted
+from slsrace.race.text.formatting import counted
 
 Test = Literal["rank", "quade", "parametric", "additive", "permutation", "csp", "usp"]
 Pairwise = Literal["wilcoxon", "sign", "ks"]

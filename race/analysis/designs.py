@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from slsrace.race.analysis.results import Entry, Results
 from slsrace.race.analysis.wording import listed
 from slsrace.race.statistics.finding import Floats
-from slsrace.race.wording import counted
+from slsrace.race.text.formatting import counted
 from slsrace.spaces.errors import suggestion
 
 Missing = Literal["refuse", "drop", "worst", "average"]

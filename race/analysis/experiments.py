@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from slsrace.race.evaluation import Evaluator
+    from slsrace.race.session.evaluator import Evaluator
 
 # An instance, by its place, and a seed.
 Block = tuple[int, int]
@@ -23,10 +23,10 @@ _LARGEST_SEED = 2**31 - 1
 def experiment(
     folder: str | os.PathLike[str], jobs: int | None, cluster: Any, progress: bool | None
 ) -> Iterator[Evaluator]:
-    from slsrace.race.cli.builtins import CATALOGUE
-    from slsrace.race.display import is_interactive
+    from slsrace.race.builtin_problems import CATALOGUE
     from slsrace.race.options import checked
-    from slsrace.race.reopening import reopened
+    from slsrace.race.progress.display import is_interactive
+    from slsrace.race.session.reopen import reopened
 
     checked({"jobs": jobs})
     quiet = not (is_interactive() if progress is None else progress)

@@ -13,7 +13,7 @@ import numpy as np
 from slsrace.race.analysis.results import Entry, Results
 from slsrace.race.analysis.scales import Scaled, scaled
 from slsrace.race.store.snapshot import Snapshot, read_race
-from slsrace.race.wording import counted
+from slsrace.race.text.formatting import counted
 
 _MOST_FINALISTS = 8
 _WORST_LOSS = math.log(100)

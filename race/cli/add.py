@@ -25,11 +25,11 @@ def add(
       race add results method=tabu,tenure=12 tuned.json
       race resume results --runs 1200
     """
-    from slsrace.race.cli.builtins import named_candidates
+    from slsrace.race.builtin_problems import named_candidates
+    from slsrace.race.output.summary import state_of
     from slsrace.race.store.snapshot import read_race
     from slsrace.race.store.writer import add_entries
-    from slsrace.race.summary import state_of
-    from slsrace.race.wording import counted
+    from slsrace.race.text.formatting import counted
 
     race = read_race(folder)
     entrants = named_candidates(configs, race.space, race.problem)

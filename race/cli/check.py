@@ -24,11 +24,11 @@ def check(
     Example:
       race check scenario.toml
     """
-    from slsrace.race.cli.builtins import CATALOGUE
+    from slsrace.race.builtin_problems import CATALOGUE
     from slsrace.race.scenarios.loading import load_scenario
     from slsrace.race.scenarios.scenario import Request
-    from slsrace.race.trial import overview, try_once
-    from slsrace.race.workers.choice import Venue
+    from slsrace.race.session.dry_run import overview, try_once
+    from slsrace.race.workers.backend import Backend
 
     options = flags.given_options(cutoff=cutoff, steps=steps, timeout=timeout)
     with interruptible():
@@ -37,7 +37,7 @@ def check(
         for note in scenario.notes:
             print(f"note: {note}", file=sys.stderr)
         print(overview(scenario), flush=True)
-        result, text = try_once(scenario, Venue(jobs=1, cluster=cluster))
+        result, text = try_once(scenario, Backend(jobs=1, cluster=cluster))
     print(text)
     if result.cost is None:
         raise typer.Exit(1)

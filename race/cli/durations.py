@@ -1,6 +1,6 @@
 """Durations in options."""
 
-from slsrace.race.durations import parse_duration
+from slsrace.race.text.durations import parse_duration
 
 __all__ = ["duration_option", "parse_duration"]
 

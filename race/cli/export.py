@@ -35,7 +35,7 @@ def export(
       race export results --format irace --top 5 > configurations.txt
       race export results --format runs > runs.csv
     """
-    from slsrace.race import exports
+    from slsrace.race.output import exports
     from slsrace.race.store.snapshot import read_race
 
     race = read_race(folder)

@@ -29,13 +29,13 @@ def resume(
     """
     started = monotonic()
     from slsrace.race.budget import Budget
-    from slsrace.race.cli.builtins import CATALOGUE
-    from slsrace.race.display import open_display
-    from slsrace.race.racing import Sitting
-    from slsrace.race.reopening import stored_scenario
+    from slsrace.race.builtin_problems import CATALOGUE
+    from slsrace.race.output.summary import result_text, status_data
+    from slsrace.race.progress.display import open_display
+    from slsrace.race.session.reopen import stored_scenario
+    from slsrace.race.session.session import Session
     from slsrace.race.store.writer import Store
-    from slsrace.race.summary import result_text, status_data
-    from slsrace.race.workers.choice import Venue
+    from slsrace.race.workers.backend import Backend
 
     limits = flags.given_options(runs=runs, time=time, target_time=target_time)
     flags.given_options(jobs=jobs)
@@ -43,8 +43,8 @@ def resume(
         race = store.snapshot()
         if limits or not race.finished or race.waiting():
             scenario = stored_scenario(race, CATALOGUE)
-            venue = Venue.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
+            backend = Backend.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
             display = open_display(quiet=quiet)
-            sitting = Sitting(venue=venue, display=display, report=not no_report, started=started)
-            race = sitting.resume(store, scenario, Budget(**limits) if limits else None)
+            session = Session(backend=backend, display=display, report=not no_report, started=started)
+            race = session.resume(store, scenario, Budget(**limits) if limits else None)
     print(json.dumps(status_data(race), indent=2) if as_json else result_text(race))

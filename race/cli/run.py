@@ -62,13 +62,13 @@ def run(
       race run timetabling train/ --test 'test/*.tim' --cutoff 1s --time 20m --out results
     """
     started = monotonic()
-    from slsrace.race.cli.builtins import CATALOGUE, named_candidates
-    from slsrace.race.display import open_display
-    from slsrace.race.racing import Sitting
+    from slsrace.race.builtin_problems import CATALOGUE, named_candidates
+    from slsrace.race.output.summary import result_text, status_data
+    from slsrace.race.progress.display import open_display
     from slsrace.race.scenarios.loading import load_scenario
     from slsrace.race.scenarios.scenario import Request
-    from slsrace.race.summary import result_text, status_data
-    from slsrace.race.workers.choice import Venue
+    from slsrace.race.session.session import Session
+    from slsrace.race.workers.backend import Backend
 
     options = flags.given_options(
         runs=runs,
@@ -93,9 +93,9 @@ def run(
         scenario.candidates += named_candidates(candidates or (), scenario.space, scenario.problem)
         if out is None:
             scenario.notes.append("Without --out, this race is not kept, and cannot be resumed or exported.")
-        venue = Venue.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
-        sitting = Sitting(
-            venue=venue, display=open_display(quiet=quiet), report=not no_report, started=started
+        backend = Backend.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
+        session = Session(
+            backend=backend, display=open_display(quiet=quiet), report=not no_report, started=started
         )
-        race = sitting.start(scenario, out)
+        race = session.start(scenario, out)
     print(json.dumps(status_data(race), indent=2) if as_json else result_text(race))

@@ -98,7 +98,7 @@ def solve(
 
 def _algorithm(config: str | None, problem: "Problem") -> Any:
     from slsrace.components import design_space
-    from slsrace.race.configs import read_export
+    from slsrace.race.scenarios.configurations import read_export
 
     if config is None:
         return "tuned" if "tuned" in problem.presets else problem.default or design_space(problem).default()

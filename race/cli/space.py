@@ -40,7 +40,7 @@ def space(
       race space parameters.txt --sample 5 --json
       race space solver.pcs --format irace > parameters.txt
     """
-    from slsrace.race.cli.builtins import load_space
+    from slsrace.race.builtin_problems import load_space
 
     if as_json and form not in (None, Format.json):
         raise ValueError(f"--json and --format {form} ask for different things. Give one of them.")

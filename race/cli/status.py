@@ -20,8 +20,8 @@ def status(
       race status results
       race status results --json
     """
+    from slsrace.race.output.summary import status_data, status_text
     from slsrace.race.store.snapshot import read_race
-    from slsrace.race.summary import status_data, status_text
 
     race = read_race(folder)
     print(json.dumps(status_data(race, top), indent=2) if as_json else status_text(race, top))

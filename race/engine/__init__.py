@@ -1,7 +1,16 @@
 """The decisions of a race: results go in, runs to start come out. Nothing here does I/O or reads a clock."""
 
 from slsrace.race.engine.core import Engine, minimum_budget
-from slsrace.race.engine.records import Candidate, Method, Objective, Outcome, Rules, Run, Stage, Standing
+from slsrace.race.engine.history.records import (
+    Candidate,
+    Method,
+    Objective,
+    Outcome,
+    Rules,
+    Run,
+    Stage,
+    Standing,
+)
 
 __all__ = [
     "Candidate",

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsrace.race.engine.contest import Contest
-from slsrace.race.engine.draft import Draft
+from slsrace.race.engine.history.stage_builder import Draft
+from slsrace.race.engine.racing.frace import Contest
 from slsrace.spaces import Space
 
 _SMALLEST_STAGE = 8

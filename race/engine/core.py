@@ -6,18 +6,27 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, get_args
 
 from slsrace.race.engine.classic import fits_whole, plan_classic, plan_whole
-from slsrace.race.engine.contest import Contest
-from slsrace.race.engine.draft import Draft
-from slsrace.race.engine.evidence import Evidence
-from slsrace.race.engine.ledger import Ledger
-from slsrace.race.engine.records import Candidate, Method, Objective, Outcome, Rules, Run, Stage, Standing
-from slsrace.race.engine.standings import standings
+from slsrace.race.engine.history.records import (
+    Candidate,
+    Method,
+    Objective,
+    Outcome,
+    Rules,
+    Run,
+    Stage,
+    Standing,
+)
+from slsrace.race.engine.history.results_view import Evidence
+from slsrace.race.engine.history.run_history import Ledger
+from slsrace.race.engine.history.stage_builder import Draft
+from slsrace.race.engine.racing.frace import Contest
+from slsrace.race.engine.racing.standings import standings
 from slsrace.spaces import Space
 
 if TYPE_CHECKING:
     from optuna.samplers import BaseSampler
 
-    from slsrace.race.engine.proposals import Proposer
+    from slsrace.race.engine.proposing.proposer import Proposer
 
 _USUAL_WORKERS = 8
 
@@ -180,7 +189,7 @@ class Engine:
     def _plan_guided(self, contest: Contest, draft: Draft) -> None:
         # Reading a stored race must not load Optuna.
         from slsrace.race.engine.guided import GuidedStage
-        from slsrace.race.engine.proposals import Proposer
+        from slsrace.race.engine.proposing.proposer import Proposer
 
         if self._proposer is None:
             self._proposer = Proposer(self.space, self._ledger, self._sampler)

@@ -8,10 +8,10 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from slsrace.race.engine import capping
-from slsrace.race.engine.contest import Contest
-from slsrace.race.engine.draft import Draft
-from slsrace.race.engine.proposals import Proposal, Proposer, model_rows
+from slsrace.race.engine.history.stage_builder import Draft
+from slsrace.race.engine.proposing.proposer import Proposal, Proposer, model_rows
+from slsrace.race.engine.racing import capping
+from slsrace.race.engine.racing.frace import Contest
 
 DEFAULT = 1  # the number of the default's candidate
 

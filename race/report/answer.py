@@ -6,10 +6,10 @@ import shlex
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from slsrace.race.exports import export
+from slsrace.race.output.exports import export
 from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.text.formatting import counted
 from slsrace.race.verdict import Verdict
-from slsrace.race.wording import counted
 from slsrace.spaces import Space
 from slsrace.spaces.parameters import Integer, Numeric, Parameter
 from slsrace.spaces.values import display_value

@@ -16,11 +16,11 @@ from slsrace.race.analysis.effects import importance_in
 from slsrace.race.analysis.races import Runs
 from slsrace.race.analysis.time_sources import recordings_in_race
 from slsrace.race.analysis.time_study import best_covered, traces_of, winner_and_default
-from slsrace.race.durations import format_duration
+from slsrace.race.output.summary import state_of
 from slsrace.race.report import answer, charts, tables
 from slsrace.race.store.snapshot import read_race
-from slsrace.race.summary import state_of
-from slsrace.race.wording import counted
+from slsrace.race.text.durations import format_duration
+from slsrace.race.text.formatting import counted
 from slsrace.spaces.values import display_value
 
 FILE_NAME = "report.html"

@@ -11,10 +11,10 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from slsrace.race.analysis.races import Runs, short_names
-from slsrace.race.failures import printable
-from slsrace.race.jobs import Result
+from slsrace.race.session.failures import printable
 from slsrace.race.store.database import config_key
 from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.targets.jobs import Result
 from slsrace.spaces.parameters import Choice
 from slsrace.spaces.values import display_value
 

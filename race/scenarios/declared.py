@@ -9,9 +9,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from slsrace.race.documents import TomlFile
 from slsrace.race.options import CHECKS
 from slsrace.race.targets.modules import Reference, load_module
+from slsrace.race.text.documents import TomlFile
 from slsrace.spaces.errors import suggestion
 
 COMMAND_KEYS = ("cost", "option", "exit_codes")

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from slsrace.race.irace.instances import instances_below
+from slsrace.race.scenarios.irace.instances import instances_below
 from slsrace.race.scenarios.scenario import Instance
 from slsrace.spaces.text import read_text
 

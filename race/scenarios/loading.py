@@ -22,7 +22,7 @@ def load_scenario(request: Request, catalogue: Catalogue) -> Scenario:
     elif in_file := _declared(path):
         scenario = native_scenario(in_file, request, catalogue)
     else:
-        from slsrace.race.scenarios.irace import irace_scenario
+        from slsrace.race.scenarios.irace.scenario import irace_scenario
 
         scenario = irace_scenario(path, request)
     # Kept with globs expanded and paths absolute, to mean the same from any folder on any day.
@@ -46,7 +46,7 @@ def load_space(text: str, catalogue: Catalogue) -> Space:
         declared = _declared(path)
         if declared and (not declared.is_python or declared.values.keys() & {"space", "problem"}):
             return declared_space(with_problem(declared, catalogue), catalogue)
-        from slsrace.race.irace.scenario import is_scenario, read_scenario
+        from slsrace.race.scenarios.irace.reader import is_scenario, read_scenario
 
         if not declared and path.suffix.lower() not in (".json", ".pcs") and is_scenario(path):
             return read_scenario(path).space()

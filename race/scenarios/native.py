@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from slsrace.race.configs import completed, read_candidates
 from slsrace.race.options import CHECKS, Options, checked, overridden
+from slsrace.race.scenarios.configurations import completed, read_candidates
 from slsrace.race.scenarios.declared import COMMAND_KEYS, Declared
 from slsrace.race.scenarios.instances import file_instances, find_files, value_instance
 from slsrace.race.scenarios.scenario import Catalogue, Instance, Request, Scenario

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
-from slsrace.race.jobs import Role
 from slsrace.race.options import Options
+from slsrace.race.targets.jobs import Role
 from slsrace.race.targets.runner import Runner
 from slsrace.race.workers.workload import Limits, Workload
 from slsrace.spaces import Space

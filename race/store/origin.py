@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from slsrace.race.budget import Budget
-from slsrace.race.engine.records import Rules
+from slsrace.race.engine.history.records import Rules
 from slsrace.race.scenarios.instances import digest
 from slsrace.race.scenarios.scenario import Instance, Scenario
 from slsrace.race.store.database import storable

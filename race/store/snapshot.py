@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 from slsrace.race.budget import Budget
 from slsrace.race.engine import Engine
-from slsrace.race.engine.records import Candidate, Outcome, Rules, Run, Stage, Standing
-from slsrace.race.jobs import Result, Role
+from slsrace.race.engine.history.records import Candidate, Outcome, Rules, Run, Stage, Standing
 from slsrace.race.store import database
+from slsrace.race.targets.jobs import Result, Role
 from slsrace.race.verdict import Verdict
 from slsrace.spaces import Space
 

@@ -9,12 +9,12 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from slsrace.race.engine.records import Stage
+from slsrace.race.engine.history.records import Stage
 from slsrace.race.errors import RaceError
-from slsrace.race.jobs import Job, Result
 from slsrace.race.store import database, lock
 from slsrace.race.store.database import config_key, storable, to_json, transaction
 from slsrace.race.store.snapshot import Snapshot, read_entries, read_snapshot
+from slsrace.race.targets.jobs import Job, Result
 
 # A worker waits for its result to reach the disk, unless the run is quicker to redo than to commit.
 _SECONDS_WORTH_A_COMMIT = 0.002

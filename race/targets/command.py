@@ -11,7 +11,7 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any
 
-from slsrace.race.jobs import Job, Result
+from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.targets.program import run_program
 from slsrace.race.targets.runner import Runner, result_of
 from slsrace.race.targets.words import fill, flagged_part, labelled_words, option_words, placeholders, written

@@ -8,7 +8,7 @@ import traceback
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from slsrace.race.jobs import Job, Result
+from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.targets.modules import Reference
 from slsrace.race.targets.runner import Runner, result_of
 

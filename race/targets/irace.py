@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from slsrace.race.jobs import Job, Result
 from slsrace.race.targets.command import check_program
+from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.targets.program import run_program
 from slsrace.race.targets.runner import Runner
 from slsrace.race.targets.words import fill, labelled_words, option_words, written

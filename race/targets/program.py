@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
-from slsrace.race.jobs import Result
+from slsrace.race.targets.jobs import Result
 
 _CHUNK = 1 << 16
 _POLL_SECONDS = 0.02

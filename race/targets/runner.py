@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from slsrace.race.jobs import Job, Result
+from slsrace.race.targets.jobs import Job, Result
 
 
 class Runner:

@@ -10,7 +10,7 @@ import traceback
 from multiprocessing.connection import Connection
 from typing import Any
 
-from slsrace.race.jobs import Result
+from slsrace.race.targets.jobs import Result
 from slsrace.race.targets.runner import Runner
 
 _PR_SET_CHILD_SUBREAPER = 36

@@ -16,7 +16,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from slsrace.race.errors import RaceError
-from slsrace.race.jobs import Job, Result
+from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.workers import remote
 from slsrace.race.workers.pool import Hooks, Pool
 from slsrace.race.workers.workload import Workload
@@ -65,7 +65,7 @@ class ClusterPool(Pool):
     def __init__(self, workload: Workload, hooks: Hooks, cluster: Any, most: int | None) -> None:
         super().__init__()
         self._workload, self._hooks, self._most = workload, hooks, most
-        self._briefing = pickle.dumps(workload.briefing(threads=1))
+        self._setup = pickle.dumps(workload.setup(threads=1))
         self._client = connected(cluster)
         self._owns_client = self._client is not cluster
         self._name = f"slsrace-{uuid.uuid4().hex}"
@@ -153,8 +153,8 @@ class ClusterPool(Pool):
                 self._finished.put((self._waiting.popleft(), None))
                 continue
             key = f"{self._name}{next(self._serial):08x}"
-            briefing, instance = map(self._sendable, (self._briefing, self._workload.pickled_instance(job)))
-            arguments = (self._name, key.encode(), briefing, pickle.dumps(job), instance)
+            setup, instance = map(self._sendable, (self._setup, self._workload.pickled_instance(job)))
+            arguments = (self._name, key.encode(), setup, pickle.dumps(job), instance)
             future = self._client.submit(remote.run_remotely, *arguments, key=key)
             self._running[future] = self._waiting.popleft()
             future.add_done_callback(self._news.put)

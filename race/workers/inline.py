@@ -4,9 +4,9 @@ import os
 from collections import deque
 from collections.abc import Sequence
 
-from slsrace.race.jobs import Job
-from slsrace.race.workers.guardian import Guardian
+from slsrace.race.targets.jobs import Job
 from slsrace.race.workers.pool import Finished, Hooks, Pool
+from slsrace.race.workers.watchdog import Watchdog
 from slsrace.race.workers.workload import Workload
 
 
@@ -15,7 +15,7 @@ class InlinePool(Pool):
         super().__init__()
         self._workload, self._hooks = workload, hooks
         self._waiting: deque[Job] = deque()
-        self._guardian = Guardian()
+        self._watchdog = Watchdog()
         self._running = False
 
     @property
@@ -34,18 +34,18 @@ class InlinePool(Pool):
         if not self._hooks.may_start(job):
             return [(job, None)]
         self._running = True
-        os.environ[self._guardian.marker] = "1"  # programs that the target starts inherit it
+        os.environ[self._watchdog.marker] = "1"  # programs that the target starts inherit it
         try:
             for _ in range(1 + self._workload.limits.retries):
                 result = self._workload.runner.run(job, self._workload.instance(job))
                 if result.status not in ("error", "invalid"):
                     break
         finally:
-            del os.environ[self._guardian.marker]
+            del os.environ[self._watchdog.marker]
         self._running = False
         result = self._workload.finish(job, result)
         self._hooks.record(job, result)
         return [(job, result)]
 
     def close(self) -> None:
-        self._guardian.dismiss(end_runs=self._running)
+        self._watchdog.dismiss(end_runs=self._running)

@@ -4,9 +4,9 @@ import queue
 import threading
 from collections.abc import Sequence
 
-from slsrace.race.jobs import Job
-from slsrace.race.workers.guardian import Guardian
+from slsrace.race.targets.jobs import Job
 from slsrace.race.workers.pool import Hooks, Pool, core_count
+from slsrace.race.workers.watchdog import Watchdog
 from slsrace.race.workers.worker import Abandoned, Worker
 from slsrace.race.workers.workload import Workload
 
@@ -17,11 +17,11 @@ class LocalPool(Pool):
     def __init__(self, workload: Workload, hooks: Hooks, size: int) -> None:
         super().__init__()
         self._workload, self._hooks, self._size = workload, hooks, size
-        self._briefing = workload.briefing(threads=max(1, core_count() // size))
+        self._setup = workload.setup(threads=max(1, core_count() // size))
         self._waiting: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
         self._closing = threading.Event()
         self._threads: list[threading.Thread] = []
-        self._guardian = Guardian()
+        self._watchdog = Watchdog()
 
     @property
     def capacity(self) -> int:
@@ -37,7 +37,7 @@ class LocalPool(Pool):
             self._threads.append(thread)
 
     def _supervise(self) -> None:
-        worker = Worker(self._briefing, self._guardian.marker)
+        worker = Worker(self._setup, self._watchdog.marker)
         idle = False
         try:
             while (job := self._waiting.get()) and not self._closing.is_set():
@@ -61,4 +61,4 @@ class LocalPool(Pool):
             self._waiting.put(None)
         for thread in self._threads:
             thread.join()
-        self._guardian.dismiss()
+        self._watchdog.dismiss()

@@ -4,7 +4,7 @@ import queue
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from slsrace.race.jobs import Job, Result
+from slsrace.race.targets.jobs import Job, Result
 
 
 class Hooks(NamedTuple):

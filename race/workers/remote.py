@@ -5,8 +5,8 @@ import threading
 import time
 from collections import defaultdict
 
-from slsrace.race.jobs import Result
-from slsrace.race.workers.guardian import Guardian
+from slsrace.race.targets.jobs import Result
+from slsrace.race.workers.watchdog import Watchdog
 from slsrace.race.workers.worker import Abandoned, Worker
 
 _IDLE_SECONDS = 300.0
@@ -18,16 +18,16 @@ class _Crew:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._idle: dict[str, list[tuple[float, Worker]]] = defaultdict(list)
-        self._guardian: Guardian | None = None
+        self._watchdog: Watchdog | None = None
 
-    def take(self, race: str, briefing: bytes) -> Worker:
+    def take(self, race: str, setup: bytes) -> Worker:
         with self._lock:
-            if self._guardian is None:
-                self._guardian = Guardian()
+            if self._watchdog is None:
+                self._watchdog = Watchdog()
                 threading.Thread(target=self._sweep, name="slsrace sweeper", daemon=True).start()
             if self._idle[race]:
                 return self._idle[race].pop()[1]
-            return Worker(pickle.loads(briefing), self._guardian.marker)
+            return Worker(pickle.loads(setup), self._watchdog.marker)
 
     def give_back(self, race: str, worker: Worker) -> None:
         with self._lock:
@@ -52,7 +52,7 @@ class _Crew:
 _CREW = _Crew()
 
 
-def run_remotely(race: str, key: bytes, briefing: bytes, job: bytes, instance: bytes) -> Result | None:
+def run_remotely(race: str, key: bytes, setup: bytes, job: bytes, instance: bytes) -> Result | None:
     """One run, or None if the race cancelled it or this Dask worker is leaving.
 
     The task's own `key` comes as bytes, since Dask would take that text for a dependency.
@@ -65,7 +65,7 @@ def run_remotely(race: str, key: bytes, briefing: bytes, job: bytes, instance: b
         task = host.state.tasks.get(key.decode())
         return task is None or task.state == "cancelled" or host.status.name in ("closing", "closed")
 
-    worker = _CREW.take(race, briefing)
+    worker = _CREW.take(race, setup)
     try:
         result = worker.run(pickle.loads(job), instance, abandoned)
     except BaseException as error:

@@ -13,12 +13,12 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from slsrace.race.errors import RaceError
-from slsrace.race.jobs import Job, Result
+from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.targets.modules import import_paths
 from slsrace.race.targets.program import failure_of, was_killed_from_outside
-from slsrace.race.workers.guardian import new_marker
 from slsrace.race.workers.processes import MemoryGauge, end_family
-from slsrace.race.workers.workload import LONGEST_OUTPUT, Briefing
+from slsrace.race.workers.watchdog import new_marker
+from slsrace.race.workers.workload import LONGEST_OUTPUT, WorkerSetup
 
 # A fresh interpreter: nothing is forked, and the user's script needs no `__main__` guard.
 _SCRIPT = """
@@ -49,8 +49,8 @@ class _OverLimit(Exception):
 class Worker:
     """Used by one thread at a time."""
 
-    def __init__(self, briefing: Briefing, guardian_marker: str) -> None:
-        self._briefing = briefing
+    def __init__(self, setup: WorkerSetup, guardian_marker: str) -> None:
+        self._setup = setup
         self._guardian_marker = guardian_marker
         self._marker = new_marker()
         self._process: subprocess.Popen[bytes] | None = None
@@ -66,7 +66,7 @@ class Worker:
             # A batch system ends runs just before it ends the race or the node. Don't blame the candidate.
             time.sleep(_SECONDS_BEFORE_REDOING)
             result = self._attempt(job, instance)
-        for _ in range(self._briefing.limits.retries):
+        for _ in range(self._setup.limits.retries):
             if result.status not in ("crash", "error", "invalid"):
                 break
             result = self._attempt(job, instance)
@@ -83,7 +83,7 @@ class Worker:
         try:
             self._send((job, None if key in self._instances else instance))
             self._instances.add(key)
-            result: Result = self._receive(self._time_limit(job), self._briefing.limits.memory)
+            result: Result = self._receive(self._time_limit(job), self._setup.limits.memory)
         except _OverLimit as exceeded:
             result = exceeded.result
             self._interrupt()
@@ -93,15 +93,15 @@ class Worker:
         return result._replace(output=self._tail.decode(errors="replace") + result.output)
 
     def _time_limit(self, job: Job) -> float:
-        limits = self._briefing.limits
-        bound = None if self._briefing.obeys_bound else job.bound or limits.longest_run
+        limits = self._setup.limits
+        bound = None if self._setup.obeys_bound else job.bound or limits.longest_run
         return min(limits.timeout or math.inf, bound or math.inf)
 
     def _start(self) -> None:
         for _ in range(2):
             self._launch()
             try:
-                self._send((self._briefing.runner, self._briefing.paths, self._briefing.folder))
+                self._send((self._setup.runner, self._setup.paths, self._setup.folder))
                 problem = self._receive()
             except _Died:
                 failure = failure_of(self._bury(), 0.0)
@@ -124,7 +124,7 @@ class Worker:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 pass_fds=[theirs.fileno()],
-                env={**self._briefing.environment, **os.environ, **markers},
+                env={**self._setup.environment, **os.environ, **markers},
                 start_new_session=True,
             )
             ours.setblocking(True)
@@ -147,7 +147,7 @@ class Worker:
         assert self._process
         started = time.monotonic()
         next_check = started + _TICK_SECONDS
-        gauge = MemoryGauge(self._marker, self._process.pid, count_leader=not self._briefing.external)
+        gauge = MemoryGauge(self._marker, self._process.pid, count_leader=not self._setup.external)
         while True:
             wait = min(next_check, started + seconds) - time.monotonic()
             ready = dict(self._poller.poll(max(0.0, wait) * 1000))
@@ -188,7 +188,7 @@ class Worker:
     def _interrupt(self) -> None:
         """End the run. A command's worker is spared, since starting another takes longer than many runs."""
         assert self._process
-        for _ in range(10 if self._briefing.external else 0):
+        for _ in range(10 if self._setup.external else 0):
             end_family(self._marker, self._process.pid, spare_leader=True)
             try:
                 self._receive(0.2)

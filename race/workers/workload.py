@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from slsrace.race.jobs import Job, Result, Role
+from slsrace.race.targets.jobs import Job, Result, Role
 from slsrace.race.targets.modules import import_paths
 from slsrace.race.targets.runner import Runner
 
@@ -24,7 +24,7 @@ class Limits:
     keep_output: bool = False
 
 
-class Briefing(NamedTuple):
+class WorkerSetup(NamedTuple):
     """What a worker is told once."""
 
     runner: bytes
@@ -67,10 +67,10 @@ class Workload:
                 if not isinstance(value, str):
                     _pickled(value, f"{role} instance {position}")
 
-    def briefing(self, threads: int) -> Briefing:
+    def setup(self, threads: int) -> WorkerSetup:
         """`threads` keeps numerical libraries from each taking every core."""
         variables = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-        return Briefing(
+        return WorkerSetup(
             runner=_pickled(self.runner, "the target"),
             paths=import_paths(),
             folder=self._folder,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from slsrace.race.engine import Rules
-from slsrace.race.engine.elimination import survivors
+from slsrace.race.engine.racing.elimination import survivors
 
 
 @pytest.mark.parametrize("objective", ["rank", "mean"])

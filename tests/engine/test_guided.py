@@ -128,7 +128,7 @@ def test_the_mean_avoids_a_rare_disaster_that_ranks_ignore(race):
 
 def test_a_long_race_repeats_newcomers_rather_than_grow_the_model(race, monkeypatch):
     monkeypatch.setattr("slsrace.race.engine.guided.model_rows", lambda budget: 100)
-    monkeypatch.setattr("slsrace.race.engine.proposals.model_rows", lambda budget: 100)
+    monkeypatch.setattr("slsrace.race.engine.proposing.proposer.model_rows", lambda budget: 100)
     done = race(CUBE, bowl).run(500)
     assert len(done.configs) < 200
     assert distance(done.winner) < 0.1
@@ -185,9 +185,9 @@ def test_what_is_not_a_sampler_is_refused():
 
 
 def test_learning_climbs_the_likelihood_as_finite_differences_do(race):
-    from slsrace.race.engine.learning import derivatives
-    from slsrace.race.engine.model import Model
-    from slsrace.race.engine.scales import Scales
+    from slsrace.race.engine.surrogate.fitting import derivatives
+    from slsrace.race.engine.surrogate.gaussian_process import Model
+    from slsrace.race.engine.surrogate.hyperparameters import Scales
 
     space = Space(*CUBE.parameters, Categorical("switch", ["on", "off"]))
     model = race(space, bowl).run(100, until=70).engine._proposer._model

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from slsrace.race.engine import Engine, Outcome, Rules
-from slsrace.race.engine.draws import Draws, predictions
-from slsrace.race.engine.evidence import Evidence
-from slsrace.race.engine.exploring import Doubt
-from slsrace.race.engine.geometry import Geometry
-from slsrace.race.engine.model import Model
-from slsrace.race.engine.observations import Observations
-from slsrace.race.engine.scales import Scales
+from slsrace.race.engine.history.results_view import Evidence
+from slsrace.race.engine.proposing.acquisition import Doubt
+from slsrace.race.engine.surrogate.encoding import Geometry
+from slsrace.race.engine.surrogate.gaussian_process import Model
+from slsrace.race.engine.surrogate.hyperparameters import Scales
+from slsrace.race.engine.surrogate.posterior_samples import Draws, predictions
+from slsrace.race.engine.surrogate.training_data import Observations
 from slsrace.spaces import Categorical, Real, Space
 
 SPACE = Space(

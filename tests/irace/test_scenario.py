@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from slsrace.race.irace.instances import Instance
-from slsrace.race.irace.scenario import is_scenario, read_scenario
+from slsrace.race.scenarios.irace.instances import Instance
+from slsrace.race.scenarios.irace.reader import is_scenario, read_scenario
 
 SCENARIO = """\
 ## Scénario

@@ -29,6 +29,7 @@ def imported(path):
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_imports_run_one_way(package):
     paths = [path for path in (ROOT / package).rglob("*.py") if ROOT / "race" / "cli" not in path.parents]
+    paths = [path for path in paths if path.name != "builtin_problems.py"]
     assert paths
     for path in paths:
         ours = {name.split(".")[1] for name in imported(path) if name.startswith("slsrace.")}

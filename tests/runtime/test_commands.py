@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from slsrace.race import Command, tune
-from slsrace.race.jobs import Job
 from slsrace.race.targets.command import CommandRunner
+from slsrace.race.targets.jobs import Job
 from slsrace.race.targets.words import written
 from slsrace.spaces import Categorical, Space
 

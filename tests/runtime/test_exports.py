@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slsrace.race import Command, load_config, tune
-from slsrace.race.configs import read_candidates
-from slsrace.race.exports import export
+from slsrace.race.output.exports import export
+from slsrace.race.scenarios.configurations import read_candidates
 from slsrace.race.store.snapshot import read_race
 from slsrace.spaces import Boolean, Categorical, Integer, Real, Space
 

@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from slsrace.race import load_config
-from slsrace.race.cli.builtins import CATALOGUE
-from slsrace.race.durations import format_duration, parse_duration
+from slsrace.race.builtin_problems import CATALOGUE
 from slsrace.race.scenarios.instances import file_instances
 from slsrace.race.scenarios.loading import load_scenario
 from slsrace.race.scenarios.scenario import Request
+from slsrace.race.text.durations import format_duration, parse_duration
 
 FORMS = {
     "plain": str.encode,

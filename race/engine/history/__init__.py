@@ -1,0 +1,1 @@
+"""What a race has planned and measured."""

@@ -1,0 +1,1 @@
+"""The surrogate model, which predicts a configuration's cost from all runs so far."""

@@ -1,0 +1,1 @@
+"""What a race hands over: its summary and its exports."""

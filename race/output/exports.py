@@ -1,0 +1,174 @@
+"""A race's result in the forms that `race export` writes."""
+
+import csv
+import io
+import json
+import os
+import re
+import shlex
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from slsrace.race.errors import RaceError
+from slsrace.race.output.summary import standing_data
+from slsrace.race.scenarios.configurations import EXPORT_FORMAT
+from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.targets.words import fill, labelled_words, option_words, written
+from slsrace.spaces.values import as_number
+
+RUN_COLUMNS = ("candidate", "instance", "seed", "cost", "seconds", "status")
+
+
+def export(race: Snapshot, form: str, top: int | None = None) -> str:
+    """`top` takes that many of the best, where the default is the winner, or for "runs" every candidate."""
+    if form == "runs":
+        return _runs(race, top)
+    if race.winner() is None:
+        raise RaceError(f"{race.folder} has no winner yet: no run has succeeded")
+    return _WRITERS[form](race, top or 1)
+
+
+def run_rows(race: Snapshot) -> Iterator[dict[str, Any]]:
+    """The finished runs, in the order in which they were planned."""
+    for number, result in sorted(race.results.items()):
+        run = race.runs[number]
+        yield {
+            "candidate": run.candidate,
+            "instance": race.train[run.instance],
+            "seed": run.seed,
+            "cost": result.cost,
+            "seconds": round(result.seconds, 6),
+            "status": result.status,
+            "reason": result.reason,
+            "output": result.output,
+            "config": dict(race.candidates[run.candidate].config),
+        }
+
+
+def _configs(race: Snapshot, top: int) -> list[dict[str, Any]]:
+    return [dict(standing.candidate.config) for standing in race.best(top)]
+
+
+def _scenario_file(race: Snapshot) -> str | None:
+    what: str = (race.facts["request"] or {}).get("what", "")
+    return what if os.path.isabs(what) else None
+
+
+def _document(race: Snapshot, top: int) -> dict[str, Any]:
+    best = [standing_data(standing) for standing in race.best(top)]
+    return {
+        "format": EXPORT_FORMAT,
+        "problem": race.problem,
+        "scenario": _scenario_file(race),
+        "config": best[0]["config"],
+        "found": {
+            "slsrace": race.facts["version"],
+            "started": race.facts["started"],
+            "finished": race.finished,
+            "method": race.rules.method,
+            "objective": race.rules.objective,
+            "maximise": race.rules.maximise,
+            "seed": race.rules.seed,
+            "cutoff": race.facts["target"].get("cutoff"),
+            "steps": race.facts["target"].get("steps"),
+            "instances": len(race.train),
+            "runs": len(race.results),
+            "candidates": len(race.candidates),
+            "winner": {name: value for name, value in best[0].items() if name != "config"},
+        },
+        "test": race.verdict and asdict(race.verdict),
+        **({"top": best} if top > 1 else {}),
+    }
+
+
+def _json(race: Snapshot, top: int) -> str:
+    return json.dumps(_document(race, top), indent=2) + "\n"
+
+
+def _toml(race: Snapshot, top: int) -> str:
+    return "\n".join(_toml_lines(_document(race, top), "")) + "\n"
+
+
+def _toml_lines(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
+    for name, value in table.items():
+        if value is not None and not isinstance(value, Mapping | list):
+            key = name if re.fullmatch("[A-Za-z0-9_-]+", name) else _toml_value(name)
+            yield f"{key} = {_toml_value(value)}"
+    for name, value in table.items():
+        for entry in value if isinstance(value, list) else [value]:
+            if isinstance(entry, Mapping):
+                yield f"\n[[{prefix}{name}]]" if isinstance(value, list) else f"\n[{prefix}{name}]"
+                yield from _toml_lines(entry, f"{prefix}{name}.")
+
+
+def _toml_value(value: Any) -> str:
+    if isinstance(value, float):
+        return repr(value)
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _args(race: Snapshot, top: int) -> str:
+    spelling = race.facts["spelling"]
+
+    def words(config: Mapping[str, Any]) -> list[str]:
+        if "labels" in spelling:
+            return labelled_words(config, spelling["labels"])
+        if "template" in spelling:
+            return fill(spelling["template"], {name: written(value) for name, value in config.items()})
+        return option_words(config, spelling.get("option", "--{name} {value}"))
+
+    return "".join(shlex.join(words(config)) + "\n" for config in _configs(race, top))
+
+
+def _irace(race: Snapshot, top: int) -> str:
+    from slsrace.spaces.files import format_configurations
+
+    return format_configurations(_configs(race, top), race.space)
+
+
+def _python(race: Snapshot, top: int) -> str:
+    configs = _configs(race, top)
+    lines = ["config = {", *(f"    {name!r}: {value!r}," for name, value in configs[0].items()), "}"]
+    if top > 1:
+        lines += ["configs = [", "    config,", *(f"    {config!r}," for config in configs[1:]), "]"]
+    if race.problem and not _scenario_file(race):  # a scenario may bring blocks of its own
+        limits = {name: race.facts["target"].get(name) for name in ("cutoff", "steps")}
+        keywords = "".join(f", {name}={value!r}" for name, value in limits.items() if value)
+        lines = [
+            "from slsrace.components import AlgorithmTarget\n",
+            *lines,
+            f"target = AlgorithmTarget({race.problem!r}{keywords})  # call it with (config, instance, seed)",
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def _runs(race: Snapshot, top: int | None) -> str:
+    wanted = {standing.candidate.number for standing in race.best(top)} if top else race.candidates.keys()
+    names = [parameter.name for parameter in race.space.declared]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(
+        [*RUN_COLUMNS, *(f"parameter.{name}" if name in RUN_COLUMNS else _cell(name) for name in names)]
+    )
+    for row in run_rows(race):
+        if row["candidate"] in wanted:
+            writer.writerow(
+                map(_cell, [*(row[column] for column in RUN_COLUMNS), *map(row["config"].get, names)])
+            )
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if is_formula and as_number(value) is None else value
+
+
+_WRITERS: dict[str, Callable[[Snapshot, int], str]] = {
+    "json": _json,
+    "toml": _toml,
+    "args": _args,
+    "irace": _irace,
+    "python": _python,
+}

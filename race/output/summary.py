@@ -1,0 +1,120 @@
+"""A race's standing, as text and as plain data."""
+
+import statistics
+import textwrap
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+from slsrace.race.engine.history.records import Standing
+from slsrace.race.session.failures import printable
+from slsrace.race.store.lock import is_locked
+from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.text.durations import format_duration
+from slsrace.race.text.formatting import counted, figure
+
+_REASONS = 3
+
+
+def state_of(race: Snapshot) -> str:
+    if race.facts["state"] != "racing":
+        return str(race.facts["state"])
+    return "running" if race.folder and is_locked(race.folder) else "paused"
+
+
+def standing_data(standing: Standing) -> dict[str, Any]:
+    return {
+        "config": dict(standing.candidate.config),
+        "candidate": standing.candidate.number,
+        "origin": standing.candidate.origin,
+        "alive": standing.alive,
+        "runs": standing.runs,
+        "failures": standing.failures,
+        "mean_cost": standing.mean_cost,
+    }
+
+
+def status_data(race: Snapshot, top: int = 10) -> dict[str, Any]:
+    winner = race.winner()
+    return {
+        "finished": race.finished,
+        "state": state_of(race),
+        "runs": len(race.results),
+        "failures": sum(result.cost is None for result in race.results.values()),
+        "candidates": len(race.candidates),
+        "waiting": len(race.waiting()),
+        "budget": asdict(race.budget),
+        "seconds": round(race.elapsed, 3),
+        "winner": winner and dict(winner.candidate.config),
+        "standings": [standing_data(standing) for standing in race.standings()[:top]],
+        "test": race.verdict and asdict(race.verdict),
+    }
+
+
+def result_text(race: Snapshot) -> str:
+    """The winner as a tree, and whether it beats the default."""
+    winner = race.winner()
+    if winner is None:
+        return "\n".join(["No run has succeeded yet.", *_failures(race)])
+    candidate = winner.candidate
+    is_default = candidate.config == race.space.default()
+    lines = [
+        f"{'Winner' if race.finished else 'Leader'}: #{candidate.number}{' (the default)' * is_default}, "
+        f"with a mean cost of {figure(winner.mean_cost)} over {counted(winner.runs, 'run')}. "
+        f"The race made {counted(len(race.results), 'run')} of {counted(len(race.candidates), 'candidate')} "
+        f"in {format_duration(race.elapsed)}.",
+        "",
+        textwrap.indent(race.describe(candidate.config), "  "),
+        "",
+    ]
+    if race.verdict:
+        lines += [*race.verdict.sentences(), *_others_tested(race)]
+    elif race.finished and is_default:
+        lines.append("The race found nothing better than the default.")
+    elif race.finished and not race.test:
+        lines.append("There were no test instances, so the winner's gain on unseen ones is not known.")
+    if waiting := race.waiting():
+        runs = len(race.results) + 100 * len(waiting)
+        advice = f" Give them runs: `race resume {race.folder} --runs {runs}`." if race.finished else ""
+        lines.append(f"Added, but not yet raced: {counted(len(waiting), 'candidate')}.{advice}")
+    return printable("\n".join([*lines, *_failures(race)]).rstrip())
+
+
+def status_text(race: Snapshot, top: int) -> str:
+    budget = race.budget
+    spent = [
+        f"{len(race.results)} of {budget.runs} runs" if budget.runs else counted(len(race.results), "run")
+    ]
+    if budget.time:
+        spent.append(f"{format_duration(race.elapsed)} of {format_duration(budget.time)}")
+    if budget.target_time:
+        summed = sum(result.seconds for result in race.results.values())
+        spent.append(f"{format_duration(summed)} of {format_duration(budget.target_time)} summed")
+    rows = [("candidate", "from", "state", "runs", "failed", "mean cost")]
+    for one in race.standings()[:top]:
+        place = (f"#{one.candidate.number}", one.candidate.origin, "in" if one.alive else "out")
+        rows.append((*place, str(one.runs), str(one.failures), figure(one.mean_cost)))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+    heading = f"{race.facts['title']}: {state_of(race)}, {', '.join(spent)}."
+    caution = "Each mean covers that candidate's own instances and seeds. The order is the race's."
+    return printable(f"{heading}\n\n{table}\n{caution}\n\n{result_text(race)}")
+
+
+def _others_tested(race: Snapshot) -> list[str]:
+    lines = []
+    for standing in race.best(race.facts.get("test_top", 1))[1:]:
+        tested = (one for one in race.evaluations if one.purpose == "test")
+        results = (one.result for one in tested if one.config == standing.candidate.config)
+        if costs := [result.cost for result in results if result.cost is not None]:
+            mean = figure(statistics.mean(costs))
+            lines.append(f"Runner-up #{standing.candidate.number} has a mean test cost of {mean}.")
+    return lines
+
+
+def _failures(race: Snapshot) -> list[str]:
+    reasons = Counter(f"{one.status}: {one.reason}" for one in race.results.values() if one.cost is None)
+    if not reasons:
+        return []
+    commonest = (f"  {count} x {reason}" for reason, count in reasons.most_common(_REASONS))
+    return [f"{counted(reasons.total(), 'run')} failed:", *commonest]

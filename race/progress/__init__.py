@@ -1,0 +1,1 @@
+"""What a race shows while it runs."""

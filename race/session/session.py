@@ -1,0 +1,171 @@
+"""A race from its start, or from where it stopped, to its verdict."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+
+from slsrace.race.budget import DEFAULT_RUNS, Budget, BudgetTracker
+from slsrace.race.engine import Engine, minimum_budget
+from slsrace.race.errors import RaceError
+from slsrace.race.progress.display import Display
+from slsrace.race.scenarios.scenario import Scenario
+from slsrace.race.session.driver import Driver, Gate
+from slsrace.race.session.evaluator import Evaluator
+from slsrace.race.store.database import config_key
+from slsrace.race.store.origin import check_unchanged, opening_of
+from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.store.writer import Opening, Store, refuse_overwriting
+from slsrace.race.verdict import Verdict, judge
+from slsrace.race.workers.backend import Backend
+
+_PILOT_RUNS = 100
+_REPORT_SECONDS = 2.5
+_DESCRIBED = 10
+
+
+@dataclass(kw_only=True)
+class Session:
+    """One process's turn at a race: where its runs take place, and what it shows and writes."""
+
+    backend: Backend
+    display: Display
+    report: bool = True
+    started: float = field(default_factory=time.monotonic)
+
+    def start(
+        self, scenario: Scenario, folder: Path | None, on_stored: Callable[[Path], None] = lambda folder: None
+    ) -> Snapshot:
+        if folder:
+            refuse_overwriting(folder)
+        opening = self._opening(scenario, scenario.options.budget() or Budget(runs=DEFAULT_RUNS), folder)
+        with Store.create(folder, opening) as store:
+            if folder:
+                on_stored(folder)
+            return self._carry_on(scenario, store)
+
+    def resume(self, store: Store, scenario: Scenario, budget: Budget | None) -> Snapshot:
+        """`budget` is the new total, if there is one."""
+        snapshot = store.snapshot()
+        has_failed = snapshot.facts["state"] == "failed"
+        if has_failed and not snapshot.facts["last_good_run"]:
+            given = [config for config in snapshot.given + snapshot.added if _fits(config, scenario)]
+            scenario = replace(scenario, candidates=given + scenario.candidates)
+            store.start_over(self._opening(scenario, budget or snapshot.budget, store.folder))
+            return self._carry_on(scenario, store)
+        check_unchanged(snapshot, scenario)
+        if has_failed:
+            store.withdraw_after(snapshot.facts["last_good_run"])
+        if budget and budget.runs and budget.runs < len(snapshot.runs):
+            raise ValueError(
+                f"runs is the race's total, and {len(snapshot.runs)} are made or planned already. "
+                f"For {budget.runs} more, give {len(snapshot.runs) + budget.runs}."
+            )
+        if budget and budget != snapshot.budget and budget.time and budget.time <= snapshot.elapsed:
+            raise ValueError(f"time is the race's total, and {snapshot.elapsed:.1f}s are spent already")
+        if snapshot.finished and budget in (None, snapshot.budget) and not snapshot.waiting():
+            return snapshot
+        self._prepare(scenario)
+        store.set_facts(budget=asdict(budget or snapshot.budget), state="racing", verdict=None)
+        return self._carry_on(scenario, store)
+
+    def _opening(self, scenario: Scenario, budget: Budget, folder: Path | None) -> Opening:
+        """Checks all that can be checked before a folder is made."""
+        rules = scenario.options.rules()
+        rules = replace(rules, parallelism=max(rules.parallelism, self.backend.jobs or 0))
+        Engine(scenario.space, len(scenario.train), rules, sampler=scenario.sampler)
+        least = minimum_budget(scenario.space, rules, candidates=len(scenario.candidates))
+        if budget.runs is not None and budget.runs < least:
+            raise ValueError(f"{budget.runs} runs are too few: this race needs at least {least}")
+        self._prepare(scenario)
+        return opening_of(scenario, rules, budget, folder)
+
+    def _prepare(self, scenario: Scenario) -> None:
+        for note in scenario.notes:
+            self.display.say(f"note: {note}")
+        with self.display.waiting("Checking the instances, and compiling if need be"):
+            scenario.prepare()
+        self.backend.check(scenario.workload())
+
+    def _carry_on(self, scenario: Scenario, store: Store) -> Snapshot:
+        snapshot = store.snapshot()
+        budget = snapshot.budget
+        # Starting up counts, but a first compilation must not eat the whole of a short race.
+        setup = min(time.monotonic() - self.started, ((budget.time or math.inf) - snapshot.elapsed) / 2)
+        store.set_clock(snapshot.elapsed + max(setup, 0.0))
+        pairs = _test_pairs(scenario, budget)
+        tracker = BudgetTracker(
+            budget,
+            snapshot.results,
+            store.clock,
+            pilot=max(_PILOT_RUNS, 4 * snapshot.rules.parallelism, 2 * len(snapshot.given)),
+            least=minimum_budget(snapshot.space, snapshot.rules, candidates=len(snapshot.given)),
+            test_runs=pairs * (scenario.options.test_top + 1),
+            closing_seconds=_REPORT_SECONDS if self.report and store.folder else 0.0,
+        )
+        gate = Gate(store, tracker)
+        self.display.announce(scenario, budget, len(snapshot.results))
+        try:
+            with closing(self.backend.open(scenario.workload(), gate.hooks())) as pool, self.display:
+                Driver(scenario, store, tracker, gate, pool, self.display).race(snapshot)
+                snapshot = store.snapshot()
+                verdict = _test(Evaluator(snapshot, store, pool, self.display), scenario, pairs)
+        except KeyboardInterrupt:
+            with suppress(RaceError):
+                store.set_facts(elapsed=store.clock())
+            advice = f" Go on with `race resume {store.folder}`." if store.folder else ""
+            self.display.say(f"Interrupted after {tracker.runs} runs.{advice}")
+            raise
+        configs = [standing.candidate.config for standing in snapshot.best(_DESCRIBED)]
+        configs.append(snapshot.space.default())
+        store.set_facts(
+            state="finished",
+            elapsed=store.clock(),
+            verdict=verdict and asdict(verdict),
+            descriptions={config_key(config): scenario.runner.describe(config) for config in configs},
+        )
+        if self.report and store.folder:
+            self._write_report(store.folder)
+        return store.snapshot()
+
+    def _write_report(self, folder: Path) -> None:
+        try:
+            from slsrace.race.report import write_report
+
+            self.display.say(f"Report: {write_report(folder)}")
+        except Exception as error:  # the result of a long race matters more than its report
+            self.display.say(f"The report could not be written: {error}. Try `race report {folder}`.")
+
+
+def _fits(config: dict[str, object], scenario: Scenario) -> bool:
+    try:
+        scenario.space.validate(config)
+    except ValueError:
+        return False
+    return config not in scenario.candidates
+
+
+def _test_pairs(scenario: Scenario, budget: Budget) -> int:
+    """Whole passes over the test instances: 10 pairs let a test decide, and a long race deserves 30."""
+    options, count = scenario.options, len(scenario.test)
+    if not count or options.deterministic:
+        return count
+    wanted = min(max(10, (budget.runs or 0) // 50), 30)
+    return count * (options.test_repeats or math.ceil(wanted / count))
+
+
+def _test(evaluator: Evaluator, scenario: Scenario, pairs: int) -> Verdict | None:
+    snapshot = evaluator.snapshot
+    best = [standing.candidate.config for standing in snapshot.best(scenario.options.test_top)]
+    if not pairs or not best:
+        return None
+    default = snapshot.space.default()
+    results = evaluator.evaluate([*best, default], purpose="test", role="test", count=pairs)
+    if not results[0]:
+        evaluator.display.say("No time was left for the test instances.")
+        return None
+    winner_costs, default_costs = ([result.cost for result in results[place]] for place in (0, -1))
+    instances = min(len(winner_costs), len(snapshot.test))
+    return judge(winner_costs, default_costs, snapshot.rules, instances=instances, same=best[0] == default)

@@ -1,0 +1,1 @@
+"""Reading and writing plain text: durations, documents, numbers and words."""
