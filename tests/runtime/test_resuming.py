@@ -59,7 +59,7 @@ def test_a_race_killed_again_and_again_makes_the_runs_of_one_left_alone(race, sc
 
 def test_a_race_killed_before_its_first_stage_resumes(race, scenario, apart):
     scenario("runs = 20")
-    dying = "import os, slsrace.race.session.driver as driver\ndriver.Driver.race = lambda *_: os.kill(os.getpid(), 9)"
+    dying = "import os, slsrace.race.session.driver as d\nd.Driver.race = lambda *_: os.kill(os.getpid(), 9)"
     assert apart("run", "scenario.toml", "--out", "out", before=dying).wait() == -signal.SIGKILL
     assert race.status()["runs"] == 0
     race.resume("-j", 1)
