@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from slsrace.race.scenarios import loading
@@ -34,6 +34,11 @@ class _Catalogue:
         if type(target) is not AlgorithmTarget:
             return {}
         return {"problem": target.problem, "cutoff": target.cutoff, "steps": target.steps}
+
+    def moved_names(self) -> Mapping[str, str]:
+        from slsrace.components.released import MOVED
+
+        return MOVED
 
 
 CATALOGUE = _Catalogue()

@@ -13,8 +13,8 @@ from slsrace.race.progress.display import is_interactive, open_display
 from slsrace.race.scenarios.instances import file_instances, value_instance
 from slsrace.race.scenarios.native import candidates_of, options_for, runner_for, unused_limits
 from slsrace.race.scenarios.scenario import Instance, Scenario
-from slsrace.race.session.reopen import keep_target
 from slsrace.race.session.session import Session
+from slsrace.race.session.target_pickle import keep_target
 from slsrace.race.store.database import holds_race
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Store
@@ -149,7 +149,7 @@ def tune(
             raise ValueError(f"{folder} already holds a race. Pass resume=True, or choose another folder.")
         with Store.open(folder) as store:
             return TuneResult(session.resume(store, scenario, chosen.budget()))
-    return TuneResult(session.start(scenario, folder, lambda stored: keep_target(scenario, stored)))
+    return TuneResult(session.start(scenario, folder, lambda stored: keep_target(target, scenario, stored)))
 
 
 def _instances(given: _Instances | None, suffixes: tuple[str, ...]) -> list[Instance]:

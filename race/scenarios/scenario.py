@@ -31,6 +31,9 @@ class Catalogue(Protocol):
     def settings(self, target: Any) -> dict[str, Any]:
         """The `problem`, `cutoff` and `steps` of a target that `target` could have made, or else nothing."""
 
+    def moved_names(self) -> Mapping[str, str]:
+        """Where the modules and names that earlier versions pickled are now: "module" or "module:Name"."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Request:

@@ -5,14 +5,21 @@ finished, was exported, had candidates added, was extended, and was interrupted 
 """
 
 import csv
+import pickle
+import pickletools
 import shutil
 import sys
 from pathlib import Path
 
 import pytest
 
-from slsrace.race import load_config
+from slsrace.components import AlgorithmTarget, space_of
+from slsrace.components.colouring import PRESETS
+from slsrace.components.released import MOVED
+from slsrace.instances.colouring import uniform
+from slsrace.race import Command, load_config, tune
 from slsrace.race.store.database import FORMAT
+from slsrace.spaces import Integer, Space
 
 KEPT = Path(__file__).with_name("kept")
 
@@ -65,3 +72,30 @@ def test_a_folder_of_tune_resumes_from_its_pickle(name, race, tmp_path, monkeypa
     assert (status["finished"], len(resumed)) == (True, len(stored) + 40)
     assert resumed[: len(stored)] == stored
     assert {run["status"] for run in resumed} == {"ok"}
+
+
+@pytest.mark.parametrize("kind", ["function", "command", "algorithm"])
+def test_a_new_pickle_names_no_private_class(kind, race):
+    space, instances = Space(Integer("size", 1, 50)), [1, 2]
+    if kind == "algorithm":
+        space, instances = space_of("colouring", PRESETS["tabu"]), [uniform(vertices=12, seed=1)[0]]
+    target = {
+        "function": lambda config, instance, seed: config["size"] * instance,
+        "command": Command("expr {size} + {instance}"),
+        "algorithm": AlgorithmTarget("colouring", steps=20),
+    }[kind]
+    tune(target, space, instances, runs=20, jobs=1, out="out", report=False)
+
+    _, pickled = pickle.loads(Path("out/target.pickle").read_bytes())
+    texts = [text for _, text, _ in pickletools.genops(pickled) if isinstance(text, str)]
+    ours = {text.replace(":", ".") for text in texts if text.startswith("slsrace.")}
+    public = set((KEPT.parents[1] / "project" / "public_names.txt").read_text().split())
+    # An AlgorithmTarget is rebuilt by one function, whose module components/released.py keeps track of.
+    assert len(ours - public) == (kind == "algorithm")
+    assert race.resume("--runs", 30, "--jobs", 1, "--json").json()["runs"] == 30
+
+
+def test_the_components_may_move(race, tmp_path, monkeypatch):
+    shutil.copytree(KEPT / "format1-tune", tmp_path, dirs_exist_ok=True)
+    monkeypatch.setitem(MOVED, "slsrace.components.running.target:_arrived", "slsrace.components:elsewhere")
+    assert "elsewhere" in race.resume("--runs", 50, out="algorithm", code=2).err
