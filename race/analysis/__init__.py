@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from slsrace.race.analysis.ablation import Ablation, ablate
-    from slsrace.race.analysis.compared import Comparison
+    from slsrace.race.analysis.anytime_analysis import anytime
+    from slsrace.race.analysis.anytime_profile import TimeProfile
     from slsrace.race.analysis.comparison import compare
-    from slsrace.race.analysis.effects import Importance, importance
+    from slsrace.race.analysis.comparison_result import Comparison
+    from slsrace.race.analysis.parameter_importance import Importance, importance
     from slsrace.race.analysis.results import Results, read_results
-    from slsrace.race.analysis.time_profile import TimeProfile
-    from slsrace.race.analysis.time_study import anytime
     from slsrace.race.analysis.traces import Traces
 
 __all__ = [
@@ -30,15 +30,15 @@ __all__ = [
 # Loaded on first use, so that comparing a table does not wait for the engine and the models.
 _MODULES = {
     "Ablation": "ablation",
-    "Comparison": "compared",
-    "Importance": "effects",
+    "Comparison": "comparison_result",
+    "Importance": "parameter_importance",
     "Results": "results",
-    "TimeProfile": "time_profile",
+    "TimeProfile": "anytime_profile",
     "Traces": "traces",
     "ablate": "ablation",
-    "anytime": "time_study",
+    "anytime": "anytime_analysis",
     "compare": "comparison",
-    "importance": "effects",
+    "importance": "parameter_importance",
     "read_results": "results",
 }
 

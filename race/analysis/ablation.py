@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from slsrace.race.analysis import paths
+from slsrace.race.analysis import ablation_path
+from slsrace.race.analysis.ablation_path import Config
 from slsrace.race.analysis.experiments import Block, experiment, fresh_blocks
-from slsrace.race.analysis.paths import Config
+from slsrace.race.analysis.formatting import number, printable, text_table
 from slsrace.race.analysis.scales import scaled
-from slsrace.race.analysis.wording import number, printable, text_table
 from slsrace.race.statistics.finding import Floats
 from slsrace.race.statistics.paired import wilcoxon_p
 from slsrace.race.store.database import config_key
@@ -182,8 +182,8 @@ class _Walk:
         self._default, self._winner = race.space.default(), dict(leader.candidate.config)
 
     def result(self, runs: int | None) -> Ablation:
-        changes = len(paths.differing(self._default, self._winner))
-        trials, measured = paths.most_trials(changes), (changes + 1) * _FEWEST_BLOCKS
+        changes = len(ablation_path.differing(self._default, self._winner))
+        trials, measured = ablation_path.most_trials(changes), (changes + 1) * _FEWEST_BLOCKS
         if runs is not None and runs < trials + measured:
             raise ValueError(
                 f"ablating {counted(changes, 'change')} needs at least {trials + measured} runs, not {runs}"
@@ -212,7 +212,7 @@ class _Walk:
 
         It never makes the ablation longer than the race. Its own runs count towards the measurement.
         """
-        usual = paths.most_trials(changes) * _CHOOSING_BLOCKS + (changes + 1) * _MEASURING_BLOCKS
+        usual = ablation_path.most_trials(changes) * _CHOOSING_BLOCKS + (changes + 1) * _MEASURING_BLOCKS
         most = len(self._race.results) / usual
         if most <= 1 or changes < 2 or self._race.rules.deterministic:
             return 1.0
@@ -226,12 +226,12 @@ class _Walk:
         tried: set[str] = set()
 
         def score(configs: Sequence[Config]) -> list[float]:
-            left = counted(len(paths.differing(configs[0], self._winner)), "change")
+            left = counted(len(ablation_path.differing(configs[0], self._winner)), "change")
             self._progress(f"{left} left: trying {len(configs) - 1} on {counted(len(blocks), 'block')}")
             tried.update(map(config_key, configs))
             return list(self._run(configs, "train", blocks)[1].mean(axis=1))
 
-        path = paths.greedy_path(self._race.space, self._default, self._winner, score)
+        path = ablation_path.greedy_path(self._race.space, self._default, self._winner, score)
         return path, len(tried) * len(blocks)
 
     def _blocks(self, role: Role, count: int, stream: int) -> list[Block]:
@@ -266,7 +266,7 @@ def _measured(path: list[Config], costs: Costs, losses: Floats, race: Snapshot) 
         steps.append(
             Step(
                 config=config,
-                changes=paths.changes(before, config),
+                changes=ablation_path.changes(before, config),
                 mean_cost=statistics.mean(finished) if finished else None,
                 geometric_mean=statistics.geometric_mean(finished) if positive and finished else None,
                 failures=len(costs[place]) - len(finished),

@@ -10,7 +10,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from slsrace.race.analysis.compared import Comparison, Pair, Placing
+from slsrace.race.analysis.comparison_result import Comparison, Pair, Placing
 from slsrace.race.analysis.designs import Design, Missing, arrange, mean
 from slsrace.race.analysis.results import Results, read_results, results_of
 from slsrace.race.statistics import pairwise as pair_tests
@@ -74,7 +74,7 @@ def compare(
     if not 1 <= permutations <= 10**7:
         raise ValueError(f"the number of permutations must be from 1 to 10,000,000, not {permutations}")
     if isinstance(results, str | os.PathLike) and os.path.isdir(results):
-        from slsrace.race.analysis.races import finalists_of
+        from slsrace.race.analysis.race_runs import finalists_of
 
         results, raced_upwards = finalists_of(results, only)
         maximise, only = raced_upwards if maximise is None else maximise, None

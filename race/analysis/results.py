@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from slsrace.race.analysis.formatting import listed
 from slsrace.race.analysis.sheets import Sheet, is_number, read_sheet
-from slsrace.race.analysis.wording import listed
 
 CANDIDATE = ("candidate", "algorithm", "solver", "configuration", "config", "method", "heuristic", "alg")
 INSTANCE = ("instance", "problem", "dataset", "benchmark", "graph", "block", "inst", "file")

@@ -50,12 +50,12 @@ def anytime(
       race anytime results --runs 50 --plot time.svg
       race anytime improvements.csv --target 120 --json
     """
-    from slsrace.race.analysis import plots, time_study
+    from slsrace.race.analysis import anytime_analysis, plots
 
     if plot is not None:
         plots.plot_format(plot)
     with interruptible():
-        found = time_study.anytime(
+        found = anytime_analysis.anytime(
             source,
             only=only,
             instance=instance,

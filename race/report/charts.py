@@ -10,13 +10,13 @@ import numpy as np
 from markupsafe import Markup
 
 from slsrace.race.analysis import plots
-from slsrace.race.analysis.compared import Comparison, draw_intervals, interval_plot_height
-from slsrace.race.analysis.effects import Effect
-from slsrace.race.analysis.races import Runs
+from slsrace.race.analysis.anytime_profile import draw_attainment
+from slsrace.race.analysis.comparison_result import Comparison, draw_intervals, interval_plot_height
+from slsrace.race.analysis.formatting import printable
+from slsrace.race.analysis.parameter_importance import Effect
+from slsrace.race.analysis.race_runs import Runs
 from slsrace.race.analysis.scales import candidate_effects
-from slsrace.race.analysis.time_profile import draw_attainment
 from slsrace.race.analysis.traces import Traces
-from slsrace.race.analysis.wording import printable
 from slsrace.spaces.parameters import Numeric
 from slsrace.spaces.values import display_value
 

@@ -10,12 +10,12 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from slsrace.race.analysis import ablation, wording
+from slsrace.race.analysis import ablation, formatting
+from slsrace.race.analysis.anytime_analysis import best_covered, traces_of, winner_and_default
+from slsrace.race.analysis.anytime_sources import recordings_in_race
 from slsrace.race.analysis.comparison import compare
-from slsrace.race.analysis.effects import importance_in
-from slsrace.race.analysis.races import Runs
-from slsrace.race.analysis.time_sources import recordings_in_race
-from slsrace.race.analysis.time_study import best_covered, traces_of, winner_and_default
+from slsrace.race.analysis.parameter_importance import importance_in
+from slsrace.race.analysis.race_runs import Runs
 from slsrace.race.output.summary import state_of
 from slsrace.race.report import answer, charts, tables
 from slsrace.race.store.snapshot import read_race
@@ -58,7 +58,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        number=wording.number,
+        number=formatting.number,
         counted=counted,
         value=display_value,
         duration=format_duration,

@@ -10,7 +10,7 @@ from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
-from slsrace.race.analysis.races import Runs, short_names
+from slsrace.race.analysis.race_runs import Runs, short_names
 from slsrace.race.session.failures import printable
 from slsrace.race.store.database import config_key
 from slsrace.race.store.snapshot import Snapshot

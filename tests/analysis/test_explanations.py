@@ -15,7 +15,7 @@ from pytest import approx
 from slsrace.race import load_config, tune
 from slsrace.race.analysis import ablate, compare, importance
 from slsrace.race.analysis.ablation import stored_ablation
-from slsrace.race.analysis.paths import changes, differing, greedy_path, most_trials
+from slsrace.race.analysis.ablation_path import changes, differing, greedy_path, most_trials
 from slsrace.race.store.snapshot import read_race
 from slsrace.spaces import Boolean, Categorical, Integer, Real, Space
 

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from slsrace.race.analysis import plots
-from slsrace.race.analysis.wording import json_ready, number, printable, text_table
+from slsrace.race.analysis.formatting import json_ready, number, printable, text_table
 from slsrace.race.text.formatting import counted
 
 if TYPE_CHECKING:

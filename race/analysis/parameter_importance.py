@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from slsrace.race.analysis.races import Runs
-from slsrace.race.analysis.surrogate import Surrogate
+from slsrace.race.analysis.additive_model import AdditiveModel
+from slsrace.race.analysis.race_runs import Runs
 from slsrace.race.statistics.finding import Floats
 from slsrace.race.store.snapshot import read_race
 from slsrace.spaces import Space
@@ -102,7 +102,9 @@ def importance_in(runs: Runs) -> Importance | None:
     parameters = [space.parameters[place] for place in kept]
     units = space.arrays.to_units(codes)[:, kept]
     losses = np.minimum(runs.scaled.losses, _WORST_RATIO) if runs.scaled.relative else runs.scaled.losses
-    curves = _Curves(space, Surrogate(parameters, units[rows], losses, rows, runs.blocks), kept, codes, units)
+    curves = _Curves(
+        space, AdditiveModel(parameters, units[rows], losses, rows, runs.blocks), kept, codes, units
+    )
     anywhere, raced = zip(*map(curves.of, kept), strict=True)
     sample = space.arrays.from_units(np.random.default_rng(0).random((_SAMPLE, len(space))))
     shares = _shares(anywhere, np.mean(~np.isnan(sample), axis=0)[kept])
@@ -133,7 +135,7 @@ class _Curves:
     """`codes` are the candidates'. The model knows only the `kept` columns, which `units` holds."""
 
     space: Space
-    model: Surrogate
+    model: AdditiveModel
     kept: list[int]
     codes: Floats
     units: Floats

@@ -25,7 +25,7 @@ _ROUNDS = 15
 _SHARED_ERROR = 0.3
 
 
-class Surrogate:
+class AdditiveModel:
     """Fitted to configurations given as units, with NaN where a parameter is inactive.
 
     `explained` is the share of the variance within blocks that it would predict for new runs.

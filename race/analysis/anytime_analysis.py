@@ -7,18 +7,18 @@ import os
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from slsrace.race.analysis.experiments import experiment, fresh_blocks
-from slsrace.race.analysis.races import Runs
-from slsrace.race.analysis.time_profile import TimeProfile
-from slsrace.race.analysis.time_sources import (
+from slsrace.race.analysis.anytime_profile import TimeProfile
+from slsrace.race.analysis.anytime_sources import (
     Recording,
     Recordings,
     instance_names,
     recordings_in_race,
     recordings_in_table,
 )
+from slsrace.race.analysis.experiments import experiment, fresh_blocks
+from slsrace.race.analysis.formatting import listed
+from slsrace.race.analysis.race_runs import Runs
 from slsrace.race.analysis.traces import Traces
-from slsrace.race.analysis.wording import listed
 from slsrace.race.store.snapshot import read_race
 from slsrace.spaces.errors import suggestion
 
