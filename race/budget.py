@@ -43,7 +43,10 @@ class BudgetTracker:
         closing_seconds: float = 0.0,
     ) -> None:
         self.budget = budget
-        self._clock, self._pilot, self._least, self._test_runs = clock, pilot, least, test_runs
+        self._clock = clock
+        self._pilot = pilot
+        self._least = least
+        self._test_runs = test_runs
         self._closing_seconds = closing_seconds
         self._seconds = {number: result.seconds for number, result in earlier.items()}
         self.target_seconds = sum(self._seconds.values())

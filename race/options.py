@@ -5,7 +5,8 @@ import operator
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, get_args
+from datetime import timedelta
+from typing import Any, SupportsIndex, get_args
 
 from slsrace.race.budget import Budget
 from slsrace.race.engine.history.records import Method, Objective, Rules
@@ -74,7 +75,11 @@ def _whole(least: int, most: int = 10**15) -> Callable[[Any], int]:
     def check(value: Any) -> int:
         if isinstance(value, float) and value.is_integer():
             value = int(value)
-        if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, SupportsIndex)
+            or not least <= operator.index(value) <= most
+        ):
             raise ValueError(f"must be a whole number from {least} to {most:,}, not {excerpt(value)}")
         return operator.index(value)
 
@@ -107,7 +112,7 @@ def _flag(value: Any) -> bool:
 
 def _duration(value: Any) -> float:
     try:
-        return parse_duration(value.total_seconds() if hasattr(value, "total_seconds") else value)
+        return parse_duration(value.total_seconds() if isinstance(value, timedelta) else value)
     except ValueError:
         raise ValueError(f"must be a duration such as 0.5s, 10m or 2h, not {excerpt(value)}") from None
 

@@ -9,7 +9,8 @@ from slsrace.race.engine.history.records import Method, Objective
 from slsrace.race.options import checked
 from slsrace.race.output.exports import run_rows
 from slsrace.race.output.summary import result_text
-from slsrace.race.progress.display import is_interactive, open_display
+from slsrace.race.progress.display import display_for_python
+from slsrace.race.report import write_report
 from slsrace.race.scenarios.instances import file_instances, value_instance
 from slsrace.race.scenarios.native import candidates_of, options_for, runner_for, unused_limits
 from slsrace.race.scenarios.scenario import Instance, Scenario
@@ -19,6 +20,7 @@ from slsrace.race.store.database import holds_race
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Store
 from slsrace.race.targets.command import Command
+from slsrace.race.targets.function import SolvesProblem, suffixes_of
 from slsrace.race.verdict import Verdict
 from slsrace.race.workers.backend import Backend
 from slsrace.spaces import Space
@@ -117,17 +119,18 @@ def tune(
         ValueError: The input is not valid.
         RaceError: The first runs all failed, or the race could not be stored.
     """
-    display = open_display(quiet=not (is_interactive() if progress is None else progress))
     session = Session(
-        backend=Backend(jobs=jobs, cluster=cluster, may_inline=True), display=display, report=report
+        backend=Backend(jobs=jobs, cluster=cluster, may_inline=True),
+        display=display_for_python(progress),
+        report=write_report if report else None,
     )
     if not isinstance(space, Space):
         raise ValueError(f"space must be a Space, not {excerpt(space)}")
     named = {"runs": runs, "time": time, "jobs": jobs, "seed": seed, "method": method, "objective": objective}
     chosen = options_for(target, checked({**named, "maximise": maximise, **options}))
     runner = runner_for(target, space, chosen)
-    problem = getattr(target, "problem", None)
-    suffixes = getattr(target, "suffixes", ())
+    suffixes = suffixes_of(target)
+    problem = target.problem if isinstance(target, SolvesProblem) else None
     scenario = Scenario(
         title=str(getattr(target, "__name__", type(target).__name__)),
         space=space,

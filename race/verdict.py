@@ -13,7 +13,7 @@ from scipy import special
 
 from slsrace.race.engine.history.records import Rules
 from slsrace.race.statistics.friedman import mid_ranks
-from slsrace.race.statistics.paired import differences, paired_t_p, wilcoxon_p
+from slsrace.race.statistics.paired import critical_rank_sum, differences, paired_t_p, wilcoxon_p
 from slsrace.race.text.formatting import counted, figure
 
 Conclusion = Literal["better", "worse", "unclear", "default"]
@@ -168,20 +168,7 @@ def _typical_gain(gains: Floats, confidence: float) -> list[float | None]:
     if not len(gains):
         return [None, None, None]
     averages = np.sort(np.add.outer(gains / 2, gains / 2)[np.triu_indices(len(gains))])
-    outside = _critical_rank_sum(len(gains), (1 - confidence) / 2)
+    outside = critical_rank_sum(len(gains), (1 - confidence) / 2)
     if outside < 0:
         return [float(np.median(averages)), None, None]
     return [float(np.median(averages)), float(averages[outside]), float(averages[-1 - outside])]
-
-
-def _critical_rank_sum(count: int, tail: float) -> int:
-    """The largest signed-rank sum whose lower tail is under `tail`, or -1."""
-    total = count * (count + 1) // 2
-    if count >= 50:
-        return math.floor(
-            total / 2 + float(special.ndtri(tail)) * math.sqrt(total * (2 * count + 1) / 12) - 0.5
-        )
-    ways = np.ones(1)
-    for rank in range(1, count + 1):
-        ways = np.r_[ways, np.zeros(rank)] + np.r_[np.zeros(rank), ways]
-    return int(np.searchsorted(np.cumsum(ways) / 2.0**count, tail)) - 1

@@ -2,7 +2,7 @@
 
     python benchmarks/runtime/kills.py --kills 20
 
-Each kill comes a random time after a randomly chosen run, or during start-up, and the sittings differ in
+Each kill comes a random time after a randomly chosen run, or during start-up, and the sessions differ in
 their number of workers.
 """
 

@@ -9,15 +9,17 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from slsrace.race.analysis import ablation_path
 from slsrace.race.analysis.ablation_path import Config
-from slsrace.race.analysis.experiments import Block, experiment, fresh_blocks
 from slsrace.race.analysis.formatting import number, printable, text_table
 from slsrace.race.analysis.scales import scaled
+from slsrace.race.builtin_problems import CATALOGUE
+from slsrace.race.session.evaluator import Block, Evaluator, draw_blocks
+from slsrace.race.session.reopen import reopened
 from slsrace.race.statistics.finding import Floats
 from slsrace.race.statistics.paired import wilcoxon_p
 from slsrace.race.store.database import config_key
@@ -25,9 +27,6 @@ from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.targets.jobs import Role
 from slsrace.race.text.formatting import counted
 from slsrace.spaces.values import display_value
-
-if TYPE_CHECKING:
-    from slsrace.race.session.evaluator import Evaluator
 
 Costs = list[list[float | None]]
 
@@ -150,7 +149,7 @@ def ablate(
     on the test instances if there are any. `runs` bounds the runs of both parts together. `progress` shows
     by default on a terminal and in a notebook.
     """
-    with experiment(folder, jobs, cluster, progress) as evaluator:
+    with reopened(folder, CATALOGUE, jobs=jobs, cluster=cluster, progress=progress) as evaluator:
         found = _Walk(evaluator, seed).result(runs)
         partial = Path(folder, f"{FILE_NAME}.partial")
         partial.write_text(json.dumps(found.to_json(), indent=2) + "\n", encoding="utf-8")
@@ -174,16 +173,20 @@ def stored_ablation(race: Snapshot) -> Ablation | None:
 
 class _Walk:
     def __init__(self, evaluator: Evaluator, seed: int) -> None:
-        self._evaluator, self._seed, self._progress = evaluator, seed, evaluator.display.say
+        self._evaluator = evaluator
+        self._seed = seed
+        self._progress = evaluator.display.say
         self._race = race = evaluator.snapshot
         leader = race.winner()
         if leader is None:
             raise ValueError(f"{race.folder} has no winner yet: none of its runs has succeeded")
-        self._default, self._winner = race.space.default(), dict(leader.candidate.config)
+        self._default = race.space.default()
+        self._winner = dict(leader.candidate.config)
 
     def result(self, runs: int | None) -> Ablation:
         changes = len(ablation_path.differing(self._default, self._winner))
-        trials, measured = ablation_path.most_trials(changes), (changes + 1) * _FEWEST_BLOCKS
+        trials = ablation_path.most_trials(changes)
+        measured = (changes + 1) * _FEWEST_BLOCKS
         if runs is not None and runs < trials + measured:
             raise ValueError(
                 f"ablating {counted(changes, 'change')} needs at least {trials + measured} runs, not {runs}"
@@ -238,11 +241,11 @@ class _Walk:
         race = self._race
         instances = list(range(len(race.test if role == "test" else race.train)))
         count = min(count, len(instances)) if race.rules.deterministic else count
-        return fresh_blocks(instances, count, race.rules.seed, stream, self._seed)
+        return draw_blocks(instances, count, race.rules.seed, stream, self._seed)
 
     def _run(self, configs: Sequence[Config], role: Role, blocks: list[Block]) -> tuple[Costs, Floats]:
         """Costs and losses, by configuration and block."""
-        results = self._evaluator.evaluate(configs, purpose="ablation", role=role, settings=blocks)
+        results = self._evaluator.evaluate(configs, purpose="ablation", role=role, blocks=blocks)
         costs = [[result.cost for result in row] for row in results]
         flat = list(itertools.chain(*costs))
         if self._winner in configs and all(cost is None for cost in flat):
@@ -262,7 +265,8 @@ def _measured(path: list[Config], costs: Costs, losses: Floats, race: Snapshot) 
     positive = all(cost is None or cost > 0 for row in costs for cost in row)
     steps = []
     for place, config in enumerate(path):
-        before, finished = path[max(place - 1, 0)], [cost for cost in costs[place] if cost is not None]
+        before = path[max(place - 1, 0)]
+        finished = [cost for cost in costs[place] if cost is not None]
         steps.append(
             Step(
                 config=config,

@@ -72,8 +72,11 @@ class AdditiveModel:
         return part @ self._coefficients[used], np.sqrt(np.maximum(variances, 0))
 
     def _fit(self, products: Floats, freedom: int, root: Any) -> None:
-        gram, moments, total = products[:-1, :-1], products[:-1, -1], max(products[-1, -1], 1e-300)
-        starts, freedom = self._starts[:-1], max(freedom, 1)
+        gram = products[:-1, :-1]
+        moments = products[:-1, -1]
+        total = max(products[-1, -1], 1e-300)
+        starts = self._starts[:-1]
+        freedom = max(freedom, 1)
         noise = total / freedom
         priors = np.full(len(starts), noise / len(starts))
         for _ in range(_ROUNDS):

@@ -15,10 +15,12 @@ from slsrace.race.analysis.anytime_sources import (
     recordings_in_race,
     recordings_in_table,
 )
-from slsrace.race.analysis.experiments import experiment, fresh_blocks
 from slsrace.race.analysis.formatting import listed
 from slsrace.race.analysis.race_runs import Runs
 from slsrace.race.analysis.traces import Traces
+from slsrace.race.builtin_problems import CATALOGUE
+from slsrace.race.session.evaluator import draw_blocks
+from slsrace.race.session.reopen import reopened
 from slsrace.race.store.snapshot import read_race
 from slsrace.spaces.errors import suggestion
 
@@ -56,7 +58,8 @@ def anytime(
         candidates = list(dict.fromkeys(map(race.number, only))) if only else winner_and_default(race)
         if runs:
             instance = _run_more(race, candidates, instance, runs, jobs, cluster)
-        recordings, maximise = recordings_in_race(race, candidates), race.race.rules.maximise
+        recordings = recordings_in_race(race, candidates)
+        maximise = race.race.rules.maximise
     elif runs:
         raise ValueError(f"{source} is a table, and further runs need a race's folder")
     else:
@@ -121,7 +124,8 @@ def _narrowed(recordings: Recordings, only: Sequence[str], source: object) -> Re
 def _run_more(
     runs: Runs, candidates: list[int], instance: str | None, count: int, jobs: int | None, cluster: Any
 ) -> str:
-    race, recordings = runs.race, recordings_in_race(runs, candidates)
+    race = runs.race
+    recordings = recordings_in_race(runs, candidates)
     assert race.folder
     if not 0 < count <= 10**6:
         raise ValueError(f"the number of further runs must be from 0 to 1,000,000, not {count}")
@@ -130,11 +134,11 @@ def _run_more(
     places = {name: place for place, name in instance_names(race).items()}
     name = best_covered(recordings) if instance is None else _known(instance, places, "instance", race.folder)
     role, place = places[name]
-    with experiment(race.folder, jobs, cluster, None) as evaluator:
+    with reopened(race.folder, CATALOGUE, jobs=jobs, cluster=cluster) as evaluator:
         evaluator.evaluate(
             [race.candidates[candidate].config for candidate in candidates],
             purpose="anytime",
             role="test" if role == "test" else "train",
-            settings=fresh_blocks([place], count, race.rules.seed, _STREAM),
+            blocks=draw_blocks([place], count, race.rules.seed, _STREAM),
         )
     return name

@@ -77,7 +77,8 @@ def compare(
         from slsrace.race.analysis.race_runs import finalists_of
 
         results, raced_upwards = finalists_of(results, only)
-        maximise, only = raced_upwards if maximise is None else maximise, None
+        maximise = raced_upwards if maximise is None else maximise
+        only = None
     elif isinstance(results, str | os.PathLike):
         results = read_results(results)
     elif not isinstance(results, Results):
@@ -126,12 +127,10 @@ def run_test(
 def _comparison(
     design: Design, finding: Finding, pairwise: Pairwise, confidence: float, sign: float, strict: bool
 ) -> Comparison:
-    names, samples, scores, gaps = (
-        design.candidates,
-        design.samples,
-        finding.scores,
-        finding.minimum_differences,
-    )
+    names = design.candidates
+    samples = design.samples
+    scores = finding.scores
+    gaps = finding.minimum_differences
     order = sorted(range(len(names)), key=lambda one: (scores[one], float(mean(samples[one])), names[one]))
     shown = scores * sign if finding.score == "mean cost" else scores
     pairs = list(itertools.combinations(order, 2))
@@ -205,7 +204,8 @@ def _cautions(
 ) -> list[str]:
     count = len(design.candidates)
     failures = sum(int(np.isinf(sample).sum()) for sample in design.samples)
-    level, interaction_p = 1 - confidence, finding.interaction_p
+    level = 1 - confidence
+    interaction_p = finding.interaction_p
     cautions = []
     if failures:
         cautions.append(f"{counted(failures, 'failed run')}: ranked last, and left out of means and medians.")

@@ -203,7 +203,8 @@ def interval_plot_height(comparison: Comparison) -> float:
 def draw_intervals(figure: Figure, comparison: Comparison) -> None:
     """Each bar is as long as the minimum significant difference, so bars that differ do not overlap."""
     axes = figure.subplots()
-    reach, best = comparison.minimum_difference / 2, comparison.best
+    reach = comparison.minimum_difference / 2
+    best = comparison.best
     bounded = math.isfinite(reach)
     for place, candidate in enumerate(comparison.candidates):
         colour = plots.BLUE if candidate.name in best else plots.GREY

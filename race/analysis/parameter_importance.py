@@ -145,8 +145,10 @@ class _Curves:
 
         Drawn at random they flatter a branch that the race left early, whose poor corners it never saw.
         """
-        parameter, family = self.space.parameters[place], self.space.arrays.family(place)
-        grid, members = _grid(parameter)[1], np.isin(self.kept, family)
+        parameter = self.space.parameters[place]
+        family = self.space.arrays.family(place)
+        grid = _grid(parameter)[1]
+        members = np.isin(self.kept, family)
         if len(family) == 1:
             curve = self._curve(self.model.features(np.where(members, grid[:, None], np.nan)).toarray())
             return curve, curve
@@ -158,7 +160,8 @@ class _Curves:
         return self._curve(anywhere), self._curve(raced)
 
     def _at_random(self, family: list[int], grid: Floats, members: Any) -> Floats:
-        rng, arrays = np.random.default_rng(0), self.space.arrays
+        rng = np.random.default_rng(0)
+        arrays = self.space.arrays
         sample = self.codes[rng.choice(np.flatnonzero(~np.isnan(self.codes[:, family[0]])), _BACKGROUND)]
         drawn = np.tile(rng.random((_BACKGROUND, len(family))), (len(grid), 1))
         drawn[:, 0] = np.repeat(grid, _BACKGROUND)

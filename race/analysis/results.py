@@ -61,11 +61,9 @@ def read_results(
     "." or ",", for numbers that can be read both ways.
     """
     sheet = read_sheet(path)
-    who, where, what = (
-        sheet.column(candidate, CANDIDATE),
-        sheet.column(instance, INSTANCE),
-        sheet.column(cost, COST),
-    )
+    who = sheet.column(candidate, CANDIDATE)
+    where = sheet.column(instance, INSTANCE)
+    what = sheet.column(cost, COST)
     _drop_summaries(sheet)
     runs = sheet.columns(RUN)
     others = [column for column in range(len(sheet.header.cells)) if column not in (who, where, *runs)]
@@ -131,7 +129,8 @@ def _wide(
     if label is None and others[:1] == [0]:
         first = [row.cells[0] for row in sheet.rows]
         if not titles[0] or sum(map(is_number, first)) <= len(first) / 2:
-            label, others = 0, others[1:]
+            label = 0
+            others = others[1:]
         elif len(first) > 2 and first in ([str(n + start) for n in range(len(first))] for start in (0, 1)):
             problem = (
                 f"{titles[0]!r} numbers the rows. Call it 'instance' or 'run', or give --instance-column"

@@ -138,7 +138,8 @@ def read_sheet(path: str | os.PathLike[str]) -> Sheet:
     start = _header_place(rows)
     if start is None:
         raise ValueError(f"{path}: expected a header with two or more columns, and rows below it")
-    header, body = rows[start], [row for row in rows[start + 1 :] if row.cells != rows[start].cells]
+    header = rows[start]
+    body = [row for row in rows[start + 1 :] if row.cells != rows[start].cells]
     notes = []
     while body and len(body[-1].cells) == 1 and re.search(r"^#|[:.] |\w+ \w+ \w+", body[-1].cells[0]):
         notes.append(f"Line {body.pop().line} is taken as a footnote.")

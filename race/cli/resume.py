@@ -32,6 +32,7 @@ def resume(
     from slsrace.race.builtin_problems import CATALOGUE
     from slsrace.race.output.summary import result_text, status_data
     from slsrace.race.progress.display import open_display
+    from slsrace.race.report import write_report
     from slsrace.race.session.reopen import stored_scenario
     from slsrace.race.session.session import Session
     from slsrace.race.store.writer import Store
@@ -45,6 +46,7 @@ def resume(
             scenario = stored_scenario(race, CATALOGUE)
             backend = Backend.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
             display = open_display(quiet=quiet)
-            session = Session(backend=backend, display=display, report=not no_report, started=started)
+            report = None if no_report else write_report
+            session = Session(backend=backend, display=display, report=report, started=started)
             race = session.resume(store, scenario, Budget(**limits) if limits else None)
     print(json.dumps(status_data(race), indent=2) if as_json else result_text(race))

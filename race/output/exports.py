@@ -4,17 +4,17 @@ import csv
 import io
 import json
 import os
-import re
 import shlex
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
+import tomli_w
+
 from slsrace.race.errors import RaceError
 from slsrace.race.output.summary import standing_data
 from slsrace.race.scenarios.configurations import EXPORT_FORMAT
 from slsrace.race.store.snapshot import Snapshot
-from slsrace.race.targets.words import fill, labelled_words, option_words, written
 from slsrace.spaces.values import as_number
 
 RUN_COLUMNS = ("candidate", "instance", "seed", "cost", "seconds", "status")
@@ -51,8 +51,8 @@ def _configs(race: Snapshot, top: int) -> list[dict[str, Any]]:
 
 
 def _scenario_file(race: Snapshot) -> str | None:
-    what: str = (race.facts["request"] or {}).get("what", "")
-    return what if os.path.isabs(what) else None
+    request = race.facts.request
+    return request.what if request and os.path.isabs(request.what) else None
 
 
 def _document(race: Snapshot, top: int) -> dict[str, Any]:
@@ -63,15 +63,15 @@ def _document(race: Snapshot, top: int) -> dict[str, Any]:
         "scenario": _scenario_file(race),
         "config": best[0]["config"],
         "found": {
-            "slsrace": race.facts["version"],
-            "started": race.facts["started"],
+            "slsrace": race.facts.version,
+            "started": race.facts.started,
             "finished": race.finished,
             "method": race.rules.method,
             "objective": race.rules.objective,
             "maximise": race.rules.maximise,
             "seed": race.rules.seed,
-            "cutoff": race.facts["target"].get("cutoff"),
-            "steps": race.facts["target"].get("steps"),
+            "cutoff": race.facts.target.get("cutoff"),
+            "steps": race.facts.target.get("steps"),
             "instances": len(race.train),
             "runs": len(race.results),
             "candidates": len(race.candidates),
@@ -87,38 +87,18 @@ def _json(race: Snapshot, top: int) -> str:
 
 
 def _toml(race: Snapshot, top: int) -> str:
-    return "\n".join(_toml_lines(_document(race, top), "")) + "\n"
+    return tomli_w.dumps(_without_nones(_document(race, top)))
 
 
-def _toml_lines(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
-    for name, value in table.items():
-        if value is not None and not isinstance(value, Mapping | list):
-            key = name if re.fullmatch("[A-Za-z0-9_-]+", name) else _toml_value(name)
-            yield f"{key} = {_toml_value(value)}"
-    for name, value in table.items():
-        for entry in value if isinstance(value, list) else [value]:
-            if isinstance(entry, Mapping):
-                yield f"\n[[{prefix}{name}]]" if isinstance(value, list) else f"\n[{prefix}{name}]"
-                yield from _toml_lines(entry, f"{prefix}{name}.")
-
-
-def _toml_value(value: Any) -> str:
-    if isinstance(value, float):
-        return repr(value)
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+def _without_nones(value: Any) -> Any:
+    """TOML has no null."""
+    if isinstance(value, Mapping):
+        return {name: _without_nones(entry) for name, entry in value.items() if entry is not None}
+    return [_without_nones(entry) for entry in value] if isinstance(value, list) else value
 
 
 def _args(race: Snapshot, top: int) -> str:
-    spelling = race.facts["spelling"]
-
-    def words(config: Mapping[str, Any]) -> list[str]:
-        if "labels" in spelling:
-            return labelled_words(config, spelling["labels"])
-        if "template" in spelling:
-            return fill(spelling["template"], {name: written(value) for name, value in config.items()})
-        return option_words(config, spelling.get("option", "--{name} {value}"))
-
-    return "".join(shlex.join(words(config)) + "\n" for config in _configs(race, top))
+    return "".join(shlex.join(race.facts.spelling.words(config)) + "\n" for config in _configs(race, top))
 
 
 def _irace(race: Snapshot, top: int) -> str:
@@ -132,9 +112,8 @@ def _python(race: Snapshot, top: int) -> str:
     lines = ["config = {", *(f"    {name!r}: {value!r}," for name, value in configs[0].items()), "}"]
     if top > 1:
         lines += ["configs = [", "    config,", *(f"    {config!r}," for config in configs[1:]), "]"]
-    if race.problem and not _scenario_file(race):  # a scenario may bring blocks of its own
-        limits = {name: race.facts["target"].get(name) for name in ("cutoff", "steps")}
-        keywords = "".join(f", {name}={value!r}" for name, value in limits.items() if value)
+    if race.problem and not _scenario_file(race):  # a scenario may bring components of its own
+        keywords = "".join(f", {name}={value!r}" for name, value in race.facts.run_limits.items())
         lines = [
             "from slsrace.components import AlgorithmTarget\n",
             *lines,

@@ -7,18 +7,18 @@ from dataclasses import asdict
 from typing import Any
 
 from slsrace.race.engine.history.records import Standing
-from slsrace.race.session.failures import printable
 from slsrace.race.store.lock import is_locked
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.text.durations import format_duration
 from slsrace.race.text.formatting import counted, figure
+from slsrace.race.text.terminal import printable
 
 _REASONS = 3
 
 
 def state_of(race: Snapshot) -> str:
-    if race.facts["state"] != "racing":
-        return str(race.facts["state"])
+    if race.facts.state != "racing":
+        return race.facts.state
     return "running" if race.folder and is_locked(race.folder) else "paused"
 
 
@@ -96,14 +96,14 @@ def status_text(race: Snapshot, top: int) -> str:
         rows.append((*place, str(one.runs), str(one.failures), figure(one.mean_cost)))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
-    heading = f"{race.facts['title']}: {state_of(race)}, {', '.join(spent)}."
+    heading = f"{race.facts.title}: {state_of(race)}, {', '.join(spent)}."
     caution = "Each mean covers that candidate's own instances and seeds. The order is the race's."
     return printable(f"{heading}\n\n{table}\n{caution}\n\n{result_text(race)}")
 
 
 def _others_tested(race: Snapshot) -> list[str]:
     lines = []
-    for standing in race.best(race.facts.get("test_top", 1))[1:]:
+    for standing in race.best(race.facts.test_top)[1:]:
         tested = (one for one in race.evaluations if one.purpose == "test")
         results = (one.result for one in tested if one.config == standing.candidate.config)
         if costs := [result.cost for result in results if result.cost is not None]:

@@ -3,104 +3,13 @@
 import os
 import sys
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from typing import Any, Self
+from contextlib import suppress
 
-from slsrace.race.budget import Budget, BudgetTracker
-from slsrace.race.engine.history.records import Candidate
-from slsrace.race.scenarios.scenario import Scenario
-from slsrace.race.targets.jobs import Result
-from slsrace.race.text.durations import format_duration
+from slsrace.race.progress.silent import Display
+from slsrace.race.progress.totals import Progress
 from slsrace.race.text.formatting import counted, figure
 
 _LONGEST_SILENCE = 300.0
-
-
-class Progress:
-    """Running totals, which cost nothing to keep up, unlike the engine's standings."""
-
-    def __init__(
-        self,
-        tracker: BudgetTracker,
-        candidates: Mapping[int, Candidate],
-        describe: Callable[[Mapping[str, Any]], str],
-    ) -> None:
-        self.tracker, self.candidates, self.describe = tracker, candidates, describe
-        self.survivors: Sequence[int] = ()
-        self.workers = 0
-        self.failures = 0
-        self.runs: Counter[int] = Counter()
-        self._successes: Counter[int] = Counter()
-        self._means: dict[int, float] = {}
-
-    def count(self, candidate: int, result: Result) -> None:
-        self.runs[candidate] += 1
-        if result.cost is None:
-            self.failures += 1
-        else:
-            self._successes[candidate] += 1
-            share = 1 / self._successes[candidate]
-            self._means[candidate] = (1 - share) * self._means.get(candidate, 0.0) + share * result.cost
-
-    def mean_cost(self, candidate: int) -> float | None:
-        return self._means.get(candidate)
-
-    @property
-    def leader(self) -> int | None:
-        return next((candidate for candidate in self.survivors if candidate in self._means), None)
-
-    def summary(self) -> str:
-        tracker = self.tracker
-        parts = [
-            f"{tracker.runs}/{tracker.budget.runs} runs"
-            if tracker.budget.runs
-            else counted(tracker.runs, "run")
-        ]
-        if self.failures:
-            parts.append(f"{self.failures} failed")
-        parts += [counted(len(self.candidates), "candidate"), f"{len(self.survivors)} in the race"]
-        if not self.workers:
-            parts.append("waiting for workers")
-        elif (left := tracker.seconds_left()) is not None and left >= 1:
-            parts.append(f"{format_duration(left)} left")
-        return ", ".join(parts)
-
-
-class Display:
-    """Shows nothing."""
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        pass
-
-    def say(self, text: str) -> None:
-        pass
-
-    def update(self, progress: Progress) -> None:
-        pass
-
-    def count(self, what: str, done: int, total: int) -> None:
-        pass
-
-    @contextmanager
-    def waiting(self, what: str) -> Iterator[None]:
-        yield
-
-    def announce(self, scenario: Scenario, budget: Budget, done: int) -> None:
-        limits = [
-            budget.runs and counted(budget.runs, "run"),
-            budget.time and format_duration(budget.time),
-            budget.target_time and f"{format_duration(budget.target_time)} of summed run time",
-        ]
-        self.say(
-            f"Racing {scenario.title}: {counted(len(scenario.space), 'parameter')}, "
-            f"{counted(len(scenario.train), 'instance')}, {' or '.join(str(one) for one in limits if one)}"
-            + (f". Going on after {counted(done, 'run')}." if done else ".")
-        )
 
 
 class PlainDisplay(Display):
@@ -116,7 +25,8 @@ class PlainDisplay(Display):
             print(text, file=sys.stderr, flush=True)
 
     def _is_due(self, step: object) -> bool:
-        is_new, self._shown = step != self._shown, step
+        is_new = step != self._shown
+        self._shown = step
         return is_new or time.monotonic() - self._last_line > _LONGEST_SILENCE
 
     def update(self, progress: Progress) -> None:
@@ -134,10 +44,6 @@ class PlainDisplay(Display):
             self.say(f"{total - done} {what} to make.")
 
 
-def is_interactive() -> bool:
-    return "ipykernel" in sys.modules or _is_terminal()
-
-
 def _is_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
 
@@ -150,3 +56,10 @@ def open_display(*, quiet: bool = False) -> Display:
     from slsrace.race.progress.live import LiveDisplay
 
     return LiveDisplay()
+
+
+def display_for_python(progress: bool | None) -> Display:
+    """Unless the caller has chosen, progress shows on a terminal and in a notebook."""
+    if progress is None:
+        progress = "ipykernel" in sys.modules or _is_terminal()
+    return open_display(quiet=not progress)

@@ -11,7 +11,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from slsrace.race.progress.display import Display, Progress
+from slsrace.race.progress.silent import Display
+from slsrace.race.progress.totals import Progress
 from slsrace.race.text.formatting import figure
 
 _SECONDS_BETWEEN_FRAMES = 0.25

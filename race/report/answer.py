@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from slsrace.race.output.exports import export
 from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.targets.spelling import Spelling
 from slsrace.race.text.formatting import counted
 from slsrace.race.verdict import Verdict
 from slsrace.spaces import Space
@@ -24,7 +25,8 @@ class Headline(NamedTuple):
 
 
 def headline(race: Snapshot) -> Headline:
-    winner, verdict = race.winner(), race.verdict
+    winner = race.winner()
+    verdict = race.verdict
     if winner is None:
         return Headline("No run has succeeded yet", "bad")
     name = f"Candidate {winner.candidate.number}"
@@ -44,7 +46,9 @@ def headline(race: Snapshot) -> Headline:
 
 def _margin(verdict: Verdict, race: Snapshot) -> str:
     """A percentage means something only for positive costs, and a few huge ones must not make it."""
-    ours, theirs, gain = verdict.winner_mean, verdict.default_mean, verdict.gain
+    ours = verdict.winner_mean
+    theirs = verdict.default_mean
+    gain = verdict.gain
     if ours is None or theirs is None or gain is None or min(ours, theirs) < 0 or not theirs:
         return ""
     share = (ours / theirs - 1) * (1 if race.rules.maximise else -1)
@@ -75,12 +79,12 @@ def sentences(race: Snapshot) -> list[str]:
 def commands(race: Snapshot) -> list[tuple[str, str]]:
     """Ways to run the winner: what each is, and the text to paste."""
     saved = f"race export {shlex.quote(str(race.folder))} --format json > tuned.json"
-    target = race.facts["target"]
     if race.problem:
-        limit = f" --cutoff {target['cutoff']:g}s" if target.get("cutoff") else ""
-        limit += f" --steps {target['steps']}" if target.get("steps") else ""
+        limits = race.facts.run_limits
+        limit = f" --cutoff {limits['cutoff']:g}s" if "cutoff" in limits else ""
+        limit += f" --steps {limits['steps']}" if "steps" in limits else ""
         return [("Solve an instance with it", f"{saved}\nrace solve INSTANCE --config tuned.json{limit}")]
-    if race.facts["spelling"]:
+    if race.facts.spelling != Spelling():
         return [("Give your program these arguments", export(race, "args").strip()), ("Or save it", saved)]
     return [("Pass this to your function", export(race, "python").strip()), ("Or save it", saved)]
 
@@ -90,9 +94,7 @@ def bound_warnings(space: Space, config: Mapping[str, Any]) -> list[str]:
 
     def check(parameter: Parameter) -> Any:
         value = config[parameter.name]
-        if isinstance(parameter, Numeric) and parameter.bounds[1] - parameter.bounds[0] > isinstance(
-            parameter, Integer
-        ):
+        if isinstance(parameter, Numeric) and _has_inner_values(parameter):
             low, high = parameter.bounds
             unit = float(parameter.units_at(value, low, high))
             for side, bound, distance in (("lower", low, unit), ("upper", high, 1 - unit)):
@@ -105,3 +107,8 @@ def bound_warnings(space: Space, config: Mapping[str, Any]) -> list[str]:
 
     space.build(check)
     return warnings
+
+
+def _has_inner_values(parameter: Numeric) -> bool:
+    low, high = parameter.bounds
+    return high - low > (1 if isinstance(parameter, Integer) else 0)

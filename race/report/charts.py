@@ -102,7 +102,8 @@ def intervals(comparison: Comparison) -> Markup:
 def effect_curve(runs: Runs, effect: Effect, others: Sequence[Effect]) -> Markup:
     """On one scale with the `others`, so that their heights compare."""
     parameter = runs.race.space[effect.name]
-    losses, margin = np.array(effect.losses), 2 * np.array(effect.errors)
+    losses = np.array(effect.losses)
+    margin = 2 * np.array(effect.errors)
     middle, low, high = (_shown(runs, values) for values in (losses, losses - margin, losses + margin))
     top = max(max(other.losses) for other in others)
     limits = sorted(_shown(runs, np.array([-0.15 * top, 1.2 * top])))

@@ -31,8 +31,7 @@ _SMALLEST_SHARE_DRAWN = 0.01
 _LEAST_EXPLAINED = 0.1
 
 
-def write_report(folder: str | os.PathLike[str], *, out: str | os.PathLike[str] | None = None) -> Path:
-    """Write a race's report, by default to report.html in its folder. No code of the folder's is run."""
+def write_page(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None) -> Path:
     path = Path(folder, FILE_NAME) if out is None else Path(out)
     if path.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"{path}: a report's name must end in .html")
@@ -80,7 +79,8 @@ def _dotted(name: str) -> Markup:
 
 
 def _contents(runs: Runs) -> dict[str, Any]:
-    race, winner = runs.race, runs.race.winner()
+    race = runs.race
+    winner = runs.race.winner()
     contents: dict[str, Any] = {
         "race": race,
         "state": state_of(race),
@@ -122,7 +122,8 @@ def _finalists(runs: Runs) -> dict[str, Any]:
 
 
 def _parameters(runs: Runs) -> dict[str, Any]:
-    space, found = runs.race.space, importance_in(runs)
+    space = runs.race.space
+    found = importance_in(runs)
     trusted = found if found and (found.clear or found.explained >= _LEAST_EXPLAINED) else None
     weights = {one.name: (one.share + one.raced_share) / 2 for one in trusted.effects} if trusted else {}
     effects = sorted(trusted.effects, key=lambda one: -weights[one.name]) if trusted else []

@@ -11,10 +11,10 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from slsrace.race.analysis.race_runs import Runs, short_names
-from slsrace.race.session.failures import printable
 from slsrace.race.store.database import config_key
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.targets.jobs import Result
+from slsrace.race.text.terminal import printable
 from slsrace.spaces.parameters import Choice
 from slsrace.spaces.values import display_value
 
@@ -68,9 +68,20 @@ class Cause(NamedTuple):
     example: Result
 
 
+class Failures(NamedTuple):
+    """So many `runs` failed, `of` all. `omitted` counts the causes that are too rare to be listed."""
+
+    runs: int
+    of: int
+    capped: int
+    causes: list[Cause]
+    omitted: int
+
+
 def by_instance(runs: Runs) -> list[InstanceTable]:
     """The winner beside the default. Where they share seeds on an instance, only those count."""
-    race, winner = runs.race, runs.number("winner")
+    race = runs.race
+    winner = runs.number("winner")
     configs = (race.candidates[winner].config, race.space.default())
     costs: dict[str, dict[int, tuple[dict[int, float | None], ...]]] = {
         role: defaultdict(lambda: ({}, {})) for role in ("test", "training")
@@ -153,7 +164,7 @@ def survival(runs: Runs, names: Sequence[str]) -> list[Survival]:
     return tables[:_MOST_COMPONENTS]
 
 
-def failures(race: Snapshot) -> dict[str, Any]:
+def failures(race: Snapshot) -> Failures:
     """Runs that did not end well, by cause. Reasons that differ only in their numbers are one cause."""
     ended = [
         (race.candidates[race.runs[number].candidate].config, race.train[race.runs[number].instance], result)
@@ -165,13 +176,13 @@ def failures(race: Snapshot) -> dict[str, Any]:
         if result.status not in ("ok", "capped", "unevaluated"):
             groups[result.status, re.sub(r"\d[\d.]*", "", result.reason)].append((config, instance, result))
     ordered = sorted(groups.values(), key=len, reverse=True)
-    return {
-        "runs": sum(map(len, ordered)),
-        "of": len(ended),
-        "capped": sum(result.status == "capped" for _, _, result in ended),
-        "causes": [_cause(group, race) for group in ordered[:_MOST_CAUSES]],
-        "omitted": len(ordered[_MOST_CAUSES:]),
-    }
+    return Failures(
+        runs=sum(map(len, ordered)),
+        of=len(ended),
+        capped=sum(result.status == "capped" for _, _, result in ended),
+        causes=[_cause(group, race) for group in ordered[:_MOST_CAUSES]],
+        omitted=len(ordered[_MOST_CAUSES:]),
+    )
 
 
 def _cause(runs: Sequence[tuple[Mapping[str, Any], str, Result]], race: Snapshot) -> Cause:
@@ -189,14 +200,14 @@ def _cause(runs: Sequence[tuple[Mapping[str, Any], str, Result]], race: Snapshot
 
 def reproduction(race: Snapshot) -> dict[str, object]:
     facts = race.facts
-    versions = {"slsrace": facts["version"], **facts.get("versions", {})}
+    versions = {"slsrace": facts.version, **facts.versions}
     rules = asdict(race.rules)
     return {
         "Seed": rules.pop("seed"),
         "Versions": ", ".join(f"{name} {number}" for name, number in versions.items()),
-        "Started": facts["started"],
-        "Scenario": (facts["request"] or {}).get("what", "tune() in Python"),
-        "Target": _options(facts["target"]) or facts["title"],
+        "Started": facts.started,
+        "Scenario": facts.request.what if facts.request else "tune() in Python",
+        "Target": _options(facts.target) or facts.title,
         "Instances": f"{len(race.train)} for training, {len(race.test)} for testing",
         "Budget": _options(asdict(race.budget)),
         "Rules": _options(rules),
@@ -204,5 +215,5 @@ def reproduction(race: Snapshot) -> dict[str, object]:
     }
 
 
-def _options(options: dict[str, Any]) -> str:
+def _options(options: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {value}" for name, value in options.items() if value is not None)

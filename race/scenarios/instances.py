@@ -7,7 +7,7 @@ import re
 import reprlib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from slsrace.race.scenarios.irace.instances import instances_below
 from slsrace.race.scenarios.scenario import Instance
@@ -15,6 +15,14 @@ from slsrace.spaces.text import read_text
 
 # A digest reads this much at each end of a file: instances may add up to terabytes.
 _SAMPLE_BYTES = 4 * 2**20
+
+
+@runtime_checkable
+class _Array(Protocol):
+    dtype: Any
+    shape: Any
+
+    def tobytes(self) -> bytes: ...
 
 
 def find_files(pattern: str, base: Path, suffixes: Sequence[str] = ()) -> list[str]:
@@ -112,8 +120,9 @@ def _plain_text(value: Any) -> str:
         return (
             f"{{{','.join(sorted(map(_plain_text, value.items() if isinstance(value, dict) else value)))}}}"
         )
-    if hasattr(value, "tobytes") and hasattr(value, "dtype") and not value.dtype.hasobject:
+    if isinstance(value, _Array) and not value.dtype.hasobject:
         return f"{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
+    # Unlike `dataclasses.fields`, this lists class variables too, and stored digests rest on that.
     if names := getattr(type(value), "__dataclass_fields__", None):
         return _plain_text([getattr(value, name, None) for name, field in names.items() if field.compare])
     raise TypeError

@@ -13,7 +13,7 @@ from slsrace.race.scenarios.instances import file_instances, find_files, value_i
 from slsrace.race.scenarios.scenario import Catalogue, Instance, Request, Scenario
 from slsrace.race.scenarios.space import is_builtin, space_of
 from slsrace.race.targets.command import Command, CommandRunner, cost_pattern
-from slsrace.race.targets.function import FunctionRunner
+from slsrace.race.targets.function import FunctionRunner, suffixes_of
 from slsrace.race.targets.modules import Reference, split_reference
 from slsrace.race.targets.runner import Runner
 from slsrace.spaces import Space
@@ -39,7 +39,7 @@ def native_scenario(declared: Declared, request: Request, catalogue: Catalogue) 
     options = options_for(target, chosen)
     with declared.about("command" if "command" in values else "target"):
         runner = runner_for(target, space, options)
-    suffixes = tuple(getattr(target, "suffixes", ()))
+    suffixes = suffixes_of(target)
     train = file_instances(request.train, Path(), suffixes) or _instances(declared, "train", suffixes)
     if not train and isinstance(runner, CommandRunner) and not runner.takes_instance:
         train = [Instance("none", "")]

@@ -3,12 +3,13 @@
 import threading
 import time
 from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from slsrace.race.budget import BudgetTracker
 from slsrace.race.engine import Engine, Run
 from slsrace.race.errors import RaceError
-from slsrace.race.progress.display import Display, Progress
+from slsrace.race.progress.silent import Display
+from slsrace.race.progress.totals import Progress
 from slsrace.race.scenarios.scenario import Scenario
 from slsrace.race.session.failures import FailureWatch, describe_run
 from slsrace.race.store.snapshot import Snapshot, outcome_of
@@ -24,7 +25,8 @@ class Gate:
     """Records results as they come, and lets runs start while there is time. Workers' threads call it."""
 
     def __init__(self, store: Store, tracker: BudgetTracker) -> None:
-        self._store, self._tracker = store, tracker
+        self._store = store
+        self._tracker = tracker
         self._lock = threading.Lock()
         self.last_started = 0
         self.closed = False
@@ -60,8 +62,12 @@ class Driver:
         pool: Pool,
         display: Display,
     ) -> None:
-        self._scenario, self._store, self._tracker = scenario, store, tracker
-        self._gate, self._pool, self._display = gate, pool, display
+        self._scenario = scenario
+        self._store = store
+        self._tracker = tracker
+        self._gate = gate
+        self._pool = pool
+        self._display = display
 
     def race(self, snapshot: Snapshot) -> None:
         """Go on from the snapshot until the engine's verdict is stored."""
@@ -81,9 +87,11 @@ class Driver:
             raise self._broken()
 
     def _restore(self, snapshot: Snapshot) -> None:
-        self._rules, self._results = snapshot.rules, dict(snapshot.results)
+        self._rules = snapshot.rules
+        self._results = dict(snapshot.results)
         self._survivors = snapshot.stages[-1].survivors if snapshot.stages else ()
-        self._last_entry, self._next_look = 0, 0.0
+        self._last_entry = 0
+        self._next_look = 0.0
         self._engine = Engine(
             snapshot.space,
             len(snapshot.train),
@@ -122,7 +130,7 @@ class Driver:
 
     def _widen(self, capacity: int) -> None:
         """Plan further ahead from now on. Results that are stored but not yet collected wait their turn."""
-        self._store.set_facts(rules=asdict(replace(self._rules, parallelism=capacity)))
+        self._store.set_facts(rules=replace(self._rules, parallelism=capacity))
         snapshot = self._store.snapshot()
         snapshot.results = self._results
         self._restore(snapshot)
@@ -157,7 +165,8 @@ class Driver:
             raise self._broken()
         if not self._pool.capacity and self._tracker.is_overdue():
             raise RaceError("time ran out while the cluster had no workers")
-        self._progress.survivors, self._progress.workers = self._survivors, self._pool.capacity
+        self._progress.survivors = self._survivors
+        self._progress.workers = self._pool.capacity
         self._display.update(self._progress)
 
     def _failure(self, number: int) -> str:
@@ -166,7 +175,8 @@ class Driver:
         return describe_run(self._results[number], job.config, instance, job.seed)
 
     def _broken(self) -> RaceError:
-        folder, last_good = self._store.folder, self._watch.seen - self._watch.streak
+        folder = self._store.folder
+        last_good = self._watch.seen - self._watch.streak
         self._store.set_facts(state="failed", last_good_run=last_good)
         advice = f"\nMend the target. Then `race resume {folder}` takes these runs back, and goes on."
         return RaceError(

@@ -4,9 +4,10 @@ import textwrap
 from contextlib import closing
 
 from slsrace.race.scenarios.scenario import Scenario
-from slsrace.race.session.failures import describe_run, printable
+from slsrace.race.session.failures import describe_run
 from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.text.formatting import counted
+from slsrace.race.text.terminal import printable
 from slsrace.race.workers.backend import Backend
 from slsrace.race.workers.pool import Hooks
 

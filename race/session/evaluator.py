@@ -1,21 +1,34 @@
 """Runs outside the race itself: chosen configurations, all on the same instances and seeds."""
 
-import math
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from slsrace.race.progress.display import Display
+from slsrace.race.progress.silent import Display
 from slsrace.race.store.database import config_key
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Store
 from slsrace.race.targets.jobs import Job, Result, Role
 from slsrace.race.workers.pool import Pool
 
-_SEED_STREAM = 1000  # apart from the engine's streams
+# An instance, by its position, and a seed.
+Block = tuple[int, int]
+
 _LARGEST_SEED = 2**31 - 1
+
+
+def draw_blocks(instances: Sequence[int], count: int, *stream: int) -> list[Block]:
+    """Passes over the instances in a random order, each time with a new seed.
+
+    A stream always gives the same blocks, and a larger count only adds to them, so stored runs are reused.
+    """
+    rng = np.random.default_rng(stream)
+    order = rng.permutation(instances).tolist()
+    seeds = rng.integers(1, _LARGEST_SEED, count, endpoint=True).tolist()
+    return list(zip(itertools.cycle(order), seeds))
 
 
 @dataclass
@@ -36,30 +49,18 @@ class Evaluator:
         self._numbers = {config_key(one.config): number for number, one in self.snapshot.candidates.items()}
         self._submitted = 0
 
-    def settings(self, role: Role, count: int) -> list[tuple[int, int]]:
-        """Pairs of an instance and a seed, in whole passes. A larger count only adds to them."""
-        instances = len(self.snapshot.test if role == "test" else self.snapshot.train)
-        if not instances:
-            raise ValueError(f"the race has no {role} instances")
-        rng = np.random.default_rng([self.snapshot.rules.seed, _SEED_STREAM])
-        order = rng.permutation(instances).tolist()
-        seeds = rng.integers(1, _LARGEST_SEED, count, endpoint=True).tolist()
-        return list(zip(order * math.ceil(count / instances), seeds, strict=False))
-
     def evaluate(
         self,
         configs: Sequence[Mapping[str, Any]],
         *,
         purpose: str,
         role: Role,
-        count: int = 1,
-        settings: Sequence[tuple[int, int]] | None = None,
+        blocks: Sequence[Block],
     ) -> list[list[Result]]:
-        """The results of each configuration on `count` settings or on those given, as far as time allows."""
+        """The results of each configuration on the blocks, as far as time allowed all of them to run."""
         keys = [config_key(config) for config in configs]
-        settings = self.settings(role, count) if settings is None else settings
         jobs = []
-        for instance, seed in dict.fromkeys(settings):
+        for instance, seed in dict.fromkeys(blocks):
             for key, config in dict(zip(keys, configs, strict=True)).items():
                 if (purpose, key, role, instance, seed) not in self._known:
                     self._submitted += 1
@@ -74,5 +75,5 @@ class Evaluator:
                 if result:
                     self._known[purpose, config_key(job.config), role, job.instance, job.seed] = result
         self.store.flush()
-        whole = [one for one in settings if all((purpose, key, role, *one) in self._known for key in keys)]
+        whole = [one for one in blocks if all((purpose, key, role, *one) in self._known for key in keys)]
         return [[self._known[purpose, key, role, *one] for one in whole] for key in keys]

@@ -1,6 +1,5 @@
 """Tells a broken target from one that merely fails now and then."""
 
-import re
 import textwrap
 from collections import Counter
 from collections.abc import Mapping
@@ -8,13 +7,13 @@ from collections.abc import Mapping
 from slsrace.race.engine.history.records import Run
 from slsrace.race.targets.jobs import Result
 from slsrace.race.text.formatting import figure
+from slsrace.race.text.terminal import printable
 
 _FIRST_RUNS = 20
 _OUTAGE_RUNS = 50
 _RUNS_TO_BE_TRUSTED = 8
 _LONGEST_MEMORY = 5000
 _SHOWN_LINES = 20
-_CONTROL = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 class FailureWatch:
@@ -24,7 +23,9 @@ class FailureWatch:
     """
 
     def __init__(self, runs: Mapping[int, Run], results: Mapping[int, Result], instances: int) -> None:
-        self._runs, self._results, self._instances = runs, results, instances
+        self._runs = runs
+        self._results = results
+        self._instances = instances
         self.seen = 0
         self._failed: list[Run] = []
         self._successes: Counter[int] = Counter()
@@ -70,11 +71,6 @@ class FailureWatch:
             return False
         blocks = {run.block: run.instance for run in surprises}
         return len(blocks) >= 10 or sum(instance in self._solved for instance in blocks.values()) >= 3
-
-
-def printable(text: str) -> str:
-    """Without the codes by which a target's output could take over the terminal."""
-    return _CONTROL.sub("", text)
 
 
 def describe_run(result: Result, config: Mapping[str, object], instance: str, seed: int) -> str:

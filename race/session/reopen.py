@@ -7,9 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from slsrace.race.progress.display import open_display
+from slsrace.race.options import checked
+from slsrace.race.progress.display import display_for_python
 from slsrace.race.scenarios.loading import load_scenario
-from slsrace.race.scenarios.scenario import Catalogue, Request, Scenario
+from slsrace.race.scenarios.scenario import Catalogue, Scenario
 from slsrace.race.session.evaluator import Evaluator
 from slsrace.race.session.target_pickle import kept_scenario
 from slsrace.race.store.origin import check_unchanged
@@ -21,15 +22,15 @@ from slsrace.race.workers.pool import Hooks
 
 def stored_scenario(snapshot: Snapshot, catalogue: Catalogue) -> Scenario:
     assert snapshot.folder
-    if not (stored := snapshot.facts["request"]):
+    request = snapshot.facts.request
+    if request is None:
         return kept_scenario(snapshot.folder, snapshot.space, catalogue.moved_names)
-    request = Request(**stored)
 
     def found(path: str) -> str:
         """A race that has moved with its files finds them beside its new place."""
         if not os.path.isabs(path):
             return path
-        beside = os.path.relpath(path, snapshot.facts["folder"])
+        beside = os.path.relpath(path, snapshot.facts.folder)
         moved = os.path.abspath(os.path.join(str(snapshot.folder), beside))
         return moved if os.path.isfile(moved) else path
 
@@ -49,15 +50,16 @@ def reopened(
     *,
     jobs: int | None = None,
     cluster: Any = None,
-    quiet: bool = False,
+    progress: bool | None = None,
 ) -> Iterator[Evaluator]:
     """Makes further runs of a stored race's target, outside the race."""
+    checked({"jobs": jobs})
     with Store.open(Path(folder)) as store:
         snapshot = store.snapshot()
         scenario = stored_scenario(snapshot, catalogue)
         check_unchanged(snapshot, scenario)
         scenario.prepare()
         backend = Backend.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
-        display = open_display(quiet=quiet)
+        display = display_for_python(progress)
         with closing(backend.open(scenario.workload(), Hooks(store.record))) as pool, display:
             yield Evaluator(snapshot, store, pool, display)

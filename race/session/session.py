@@ -4,16 +4,16 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from slsrace.race.budget import DEFAULT_RUNS, Budget, BudgetTracker
 from slsrace.race.engine import Engine, minimum_budget
 from slsrace.race.errors import RaceError
-from slsrace.race.progress.display import Display
+from slsrace.race.progress.silent import Display
 from slsrace.race.scenarios.scenario import Scenario
 from slsrace.race.session.driver import Driver, Gate
-from slsrace.race.session.evaluator import Evaluator
+from slsrace.race.session.evaluator import Evaluator, draw_blocks
 from slsrace.race.store.database import config_key
 from slsrace.race.store.origin import check_unchanged, opening_of
 from slsrace.race.store.snapshot import Snapshot
@@ -24,15 +24,19 @@ from slsrace.race.workers.backend import Backend
 _PILOT_RUNS = 100
 _REPORT_SECONDS = 2.5
 _DESCRIBED = 10
+_TEST_STREAM = 1000  # of seeds, apart from the engine's streams
 
 
 @dataclass(kw_only=True)
 class Session:
-    """One process's turn at a race: where its runs take place, and what it shows and writes."""
+    """One process's turn at a race: where its runs take place, and what it shows and writes.
+
+    `report` writes the report of the race in a folder, and returns its path.
+    """
 
     backend: Backend
     display: Display
-    report: bool = True
+    report: Callable[[Path], Path] | bool | None = None
     started: float = field(default_factory=time.monotonic)
 
     def start(
@@ -49,15 +53,15 @@ class Session:
     def resume(self, store: Store, scenario: Scenario, budget: Budget | None) -> Snapshot:
         """`budget` is the new total, if there is one."""
         snapshot = store.snapshot()
-        has_failed = snapshot.facts["state"] == "failed"
-        if has_failed and not snapshot.facts["last_good_run"]:
+        has_failed = snapshot.facts.state == "failed"
+        if has_failed and not snapshot.facts.last_good_run:
             given = [config for config in snapshot.given + snapshot.added if _fits(config, scenario)]
             scenario = replace(scenario, candidates=given + scenario.candidates)
             store.start_over(self._opening(scenario, budget or snapshot.budget, store.folder))
             return self._carry_on(scenario, store)
         check_unchanged(snapshot, scenario)
         if has_failed:
-            store.withdraw_after(snapshot.facts["last_good_run"])
+            store.withdraw_after(snapshot.facts.last_good_run)
         if budget and budget.runs and budget.runs < len(snapshot.runs):
             raise ValueError(
                 f"runs is the race's total, and {len(snapshot.runs)} are made or planned already. "
@@ -68,7 +72,7 @@ class Session:
         if snapshot.finished and budget in (None, snapshot.budget) and not snapshot.waiting():
             return snapshot
         self._prepare(scenario)
-        store.set_facts(budget=asdict(budget or snapshot.budget), state="racing", verdict=None)
+        store.set_facts(budget=budget or snapshot.budget, state="racing", verdict=None)
         return self._carry_on(scenario, store)
 
     def _opening(self, scenario: Scenario, budget: Budget, folder: Path | None) -> Opening:
@@ -123,7 +127,7 @@ class Session:
         store.set_facts(
             state="finished",
             elapsed=store.clock(),
-            verdict=verdict and asdict(verdict),
+            verdict=verdict,
             descriptions={config_key(config): scenario.runner.describe(config) for config in configs},
         )
         if self.report and store.folder:
@@ -132,8 +136,10 @@ class Session:
 
     def _write_report(self, folder: Path) -> None:
         try:
-            from slsrace.race.report import write_report
-
+            if callable(self.report):
+                write_report = self.report
+            else:
+                from slsrace.race.report import write_report
             self.display.say(f"Report: {write_report(folder)}")
         except Exception as error:  # the result of a long race matters more than its report
             self.display.say(f"The report could not be written: {error}. Try `race report {folder}`.")
@@ -149,7 +155,8 @@ def _fits(config: dict[str, object], scenario: Scenario) -> bool:
 
 def _test_pairs(scenario: Scenario, budget: Budget) -> int:
     """Whole passes over the test instances: 10 pairs let a test decide, and a long race deserves 30."""
-    options, count = scenario.options, len(scenario.test)
+    options = scenario.options
+    count = len(scenario.test)
     if not count or options.deterministic:
         return count
     wanted = min(max(10, (budget.runs or 0) // 50), 30)
@@ -162,7 +169,8 @@ def _test(evaluator: Evaluator, scenario: Scenario, pairs: int) -> Verdict | Non
     if not pairs or not best:
         return None
     default = snapshot.space.default()
-    results = evaluator.evaluate([*best, default], purpose="test", role="test", count=pairs)
+    blocks = draw_blocks(range(len(scenario.test)), pairs, snapshot.rules.seed, _TEST_STREAM)
+    results = evaluator.evaluate([*best, default], purpose="test", role="test", blocks=blocks)
     if not results[0]:
         evaluator.display.say("No time was left for the test instances.")
         return None

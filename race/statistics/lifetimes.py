@@ -59,7 +59,8 @@ def fits(times: Floats, reached: Mask) -> tuple[Fit, Fit] | None:
     """The likeliest exponential and Weibull distributions, if enough runs reached the goal."""
     if len(np.unique(times[reached])) < _FEWEST_SUCCESSES or times[reached].min() < 0:
         return None
-    first, count = float(times[reached].min()), int(reached.sum())
+    first = float(times[reached].min())
+    count = int(reached.sum())
     # The first success comes later than the true delay, by one part in n of the scale.
     delay = max(0.0, first - float((times - first).clip(0).sum()) / (count - 1) / len(times))
     exponential = _fit(times, reached, delay, float((times - delay).clip(0).sum()) / count, 1.0)
@@ -88,7 +89,8 @@ def _best_cutoffs(times: Floats, reached: Mask) -> tuple[Floats, Floats, Floats]
     times = np.take_along_axis(times, order, 1)
     early = np.take_along_axis(reached, order, 1).cumsum(axis=1)
     spent = times.cumsum(axis=1) + times * np.arange(times.shape[1])[::-1]
-    total, share = early[:, -1:], spent / spent[:, -1:]
+    total = early[:, -1:]
+    share = spent / spent[:, -1:]
     speedups = early / np.maximum(total * share, 1e-300)
     divergence = scipy.special.rel_entr
     ratios = divergence(early, total * share) + divergence(total - early, total * (1 - share).clip(0))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 
 import numpy as np
@@ -36,14 +37,29 @@ def wilcoxon_p(first: ArrayLike, second: ArrayLike) -> float:
     smaller = min(ranks[nonzero > 0].sum(), ranks[nonzero < 0].sum())
     # SciPy chooses among these forms differently, and takes a second to import.
     if len(gaps) < _EXACT_BELOW and len(np.unique(ranks)) == len(gaps):
-        chances = np.zeros(int(smaller) + 1)
-        chances[0] = 1.0
-        for rank in range(1, len(gaps) + 1):
-            chances[rank:] = chances[rank:] + chances[:-rank]
-            chances /= 2
-        return min(1.0, 2 * float(chances.sum()))
+        return min(1.0, 2 * float(_signed_rank_tail(len(gaps))[int(smaller)]))
     distance = max(ranks.sum() / 2 - smaller - 0.5, 0.0)
     return 2 * float(special.ndtr(-distance / math.sqrt((ranks**2).sum() / 4)))
+
+
+def critical_rank_sum(count: int, tail: float) -> int:
+    """The largest signed-rank sum of `count` pairs whose lower tail is under `tail`, or -1 if none is."""
+    if count < _EXACT_BELOW:
+        return int(np.searchsorted(_signed_rank_tail(count), tail)) - 1
+    total = count * (count + 1) // 2
+    deviation = math.sqrt(total * (2 * count + 1) / 12)
+    return math.floor(total / 2 + float(special.ndtri(tail)) * deviation - 0.5)
+
+
+@functools.cache
+def _signed_rank_tail(count: int) -> NDArray[np.float64]:
+    """P(W <= w) for each w, where W sums each of the ranks 1 to `count` with probability 1/2."""
+    chances = np.zeros(count * (count + 1) // 2 + 1)
+    chances[0] = 1.0
+    for rank in range(1, count + 1):
+        chances[rank:] = chances[rank:] + chances[:-rank]
+        chances /= 2
+    return np.cumsum(chances)
 
 
 def paired_t_p(first: ArrayLike, second: ArrayLike) -> float:

@@ -16,7 +16,8 @@ _EXACT_BELOW = 50
 
 def sign_p(first: Floats, second: Floats) -> float:
     """The sign test, which counts only who wins on each instance. Ties are left out."""
-    wins, losses = int((first < second).sum()), int((first > second).sum())
+    wins = int((first < second).sum())
+    losses = int((first > second).sum())
     return float(scipy.stats.binomtest(wins, wins + losses).pvalue) if wins + losses else 1.0
 
 

@@ -19,7 +19,8 @@ def one_way_anova(groups: Sequence[Floats], confidence: float) -> Finding:
     counts = np.array([len(group) for group in groups])
     means = np.array([group.mean() for group in groups])
     fitted = np.repeat(means, counts)
-    effect, error = _squares((fitted - pooled.mean()) / unit), _squares((pooled - fitted) / unit)
+    effect = _squares((fitted - pooled.mean()) / unit)
+    error = _squares((pooled - fitted) / unit)
     freedom = len(pooled) - len(groups)
     return _finding("one-way analysis of variance", means, counts, effect, error, freedom, unit, confidence)
 
@@ -29,16 +30,20 @@ def blocked_anova(table: Floats, confidence: float, *, additive: bool = False) -
     blocks, candidates, runs = table.shape
     unit = float(np.abs(table).max()) or 1.0
     centred = table / unit - (table / unit).mean(axis=(1, 2), keepdims=True)
-    cells, effects = centred.mean(axis=2), centred.mean(axis=(0, 2))
-    interaction, interaction_freedom = runs * _squares(cells - effects), (blocks - 1) * (candidates - 1)
-    error, freedom = _squares(centred - cells[:, :, None]), blocks * candidates * (runs - 1)
+    cells = centred.mean(axis=2)
+    effects = centred.mean(axis=(0, 2))
+    interaction = runs * _squares(cells - effects)
+    interaction_freedom = (blocks - 1) * (candidates - 1)
+    error = _squares(centred - cells[:, :, None])
+    freedom = blocks * candidates * (runs - 1)
     name, interaction_p = "analysis of variance with instances as blocks", None
     if additive or runs == 1:
         error, freedom = error + interaction, freedom + interaction_freedom
     else:
         name += ", and their interaction"
         _, interaction_p = f_test(interaction, interaction_freedom, error, freedom)
-    means, counts = table.mean(axis=(0, 2)), np.full(candidates, blocks * runs)
+    means = table.mean(axis=(0, 2))
+    counts = np.full(candidates, blocks * runs)
     effect = blocks * runs * _squares(effects)
     return _finding(name, means, counts, effect, error, freedom, unit, confidence, interaction_p)
 

@@ -45,7 +45,8 @@ def quade(table: Floats, confidence: float, *, strict: bool = False) -> Finding:
     weights = mid_ranks(np.ptp(table, axis=1))
     weighted = weights[:, None] * (mid_ranks(table) - (candidates + 1) / 2)
     means = weighted.mean(axis=0)
-    error, freedom = float(((weighted - means) ** 2).sum()), (blocks - 1) * (candidates - 1)
+    error = float(((weighted - means) ** 2).sum())
+    freedom = (blocks - 1) * (candidates - 1)
     statistic, p_value = f_test(blocks * float((means**2).sum()), candidates - 1, error, freedom)
     if math.isinf(statistic):  # every instance agrees, which has this chance
         p_value = math.exp(-(blocks - 1) * math.lgamma(candidates + 1))

@@ -43,7 +43,8 @@ def constrained(table: Floats, confidence: float, resampling: Resampling) -> Fin
 def unconstrained(table: Floats, confidence: float, resampling: Resampling) -> Finding:
     """Every instance exchanges runs of its own choice."""
     blocks, candidates, runs = table.shape
-    rng, width = resampling.rng, 2 * blocks * runs
+    rng = resampling.rng
+    width = 2 * blocks * runs
 
     def thresholds(first: int, second: int, draws: Resampling) -> Iterator[Floats]:
         cells = [table[:, one] - table[:, one].mean(axis=1, keepdims=True) for one in (first, second)]

@@ -15,8 +15,10 @@ from slsrace.race.engine.history.records import Rules
 from slsrace.race.scenarios.instances import digest
 from slsrace.race.scenarios.scenario import Instance, Scenario
 from slsrace.race.store.database import storable
+from slsrace.race.store.facts import Facts
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Opening
+from slsrace.race.targets.spelling import Spelling
 from slsrace.spaces import Space
 
 _MOST_DIFFERENCES = 10
@@ -24,22 +26,22 @@ _LIBRARIES = ("numpy", "scipy", "optuna", "numba")
 
 
 def opening_of(scenario: Scenario, rules: Rules, budget: Budget, folder: Path | None) -> Opening:
-    facts = {
-        "state": "racing",
-        "version": version("slsrace"),
-        "versions": {"Python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}},
-        "started": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
-        "title": scenario.title,
-        "problem": scenario.problem,
-        "request": scenario.request and asdict(scenario.request),
-        "folder": folder and os.path.abspath(folder),
-        "space": scenario.space.to_json(),
-        "rules": asdict(rules),
-        "budget": asdict(budget),
-        "target": _identity(scenario),
-        "spelling": scenario.runner.spelling(),
-        "test_top": scenario.options.test_top,
-    }
+    facts = Facts(
+        state="racing",
+        version=version("slsrace"),
+        versions={"Python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}},
+        started=time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
+        title=scenario.title,
+        problem=scenario.problem,
+        request=scenario.request,
+        folder=os.path.abspath(folder) if folder else None,
+        space=scenario.space.to_json(),
+        rules=rules,
+        budget=budget,
+        target=_identity(scenario),
+        spelling=Spelling(**scenario.runner.spelling()),
+        test_top=scenario.options.test_top,
+    )
     instances = [
         (role, position, instance.name, digest(instance) if folder else "")
         for role, listed in scenario.instances.items()
@@ -55,7 +57,7 @@ def check_unchanged(snapshot: Snapshot, scenario: Scenario) -> None:
         *_in_spaces(snapshot.space, scenario.space),
         *_in_instances("training", snapshot.train, snapshot.digests["train"], scenario.train),
         *_in_instances("test", snapshot.test, snapshot.digests["test"], scenario.test),
-        *_in_settings(snapshot.facts["target"], json.loads(json.dumps(_identity(scenario)))),
+        *_in_settings(snapshot.facts.target, json.loads(json.dumps(_identity(scenario)))),
         *_in_settings(asdict(snapshot.rules), rules),
     ]
     if len(differences) > _MOST_DIFFERENCES:

@@ -6,7 +6,7 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ from slsrace.race.budget import Budget
 from slsrace.race.engine import Engine
 from slsrace.race.engine.history.records import Candidate, Outcome, Rules, Run, Stage, Standing
 from slsrace.race.store import database
+from slsrace.race.store.facts import Facts
 from slsrace.race.targets.jobs import Result, Role
 from slsrace.race.verdict import Verdict
 from slsrace.spaces import Space
@@ -34,10 +35,8 @@ class Evaluation(NamedTuple):
 @dataclass(kw_only=True)
 class Snapshot:
     folder: Path | None
-    facts: dict[str, Any]
+    facts: Facts
     space: Space
-    rules: Rules
-    budget: Budget
     train: list[str]
     test: list[str]
     digests: dict[Role, list[str]]
@@ -48,7 +47,18 @@ class Snapshot:
     # Runs that are over, but still wait for irace's evaluator.
     unevaluated: dict[int, Result]
     evaluations: list[Evaluation]
-    verdict: Verdict | None
+
+    @property
+    def rules(self) -> Rules:
+        return self.facts.rules
+
+    @property
+    def budget(self) -> Budget:
+        return self.facts.budget
+
+    @property
+    def verdict(self) -> Verdict | None:
+        return self.facts.verdict
 
     @cached_property
     def candidates(self) -> dict[int, Candidate]:
@@ -60,17 +70,17 @@ class Snapshot:
 
     @property
     def finished(self) -> bool:
-        return bool(self.facts["state"] == "finished")
+        return self.facts.state == "finished"
 
     @property
     def problem(self) -> str | None:
         """The built-in problem whose algorithms were raced, if any."""
-        return self.facts.get("problem")
+        return self.facts.problem
 
     @property
     def elapsed(self) -> float:
         moments = (result.finished_at for result in self.results.values())
-        return max(float(self.facts.get("elapsed", 0.0)), max(moments, default=0.0))
+        return max(self.facts.elapsed, max(moments, default=0.0))
 
     def outcomes(self) -> dict[int, Outcome]:
         return {number: outcome_of(result) for number, result in self.results.items()}
@@ -98,8 +108,8 @@ class Snapshot:
 
     def describe(self, config: Mapping[str, Any]) -> str:
         """A configuration as a tree: the target's own for the winner, where it drew one."""
-        drawn = self.facts.get("descriptions", {}).get(database.config_key(config))
-        return str(drawn or self.space.tree(config))
+        drawn = self.facts.descriptions.get(database.config_key(config))
+        return drawn or self.space.tree(config)
 
 
 def with_costs(standings: Sequence[Standing]) -> list[Standing]:
@@ -140,16 +150,15 @@ def read_snapshot(connection: sqlite3.Connection, folder: Path | None, *, traces
         # The running race cannot commit meanwhile, so the rows are fetched first and parsed later.
         with database.transaction(connection, "DEFERRED"):
             rows = {table: connection.execute(query).fetchall() for table, query in queries.items()}
-            given, added = read_entries(connection, "given"), read_entries(connection, "added")
-        facts = {name: json.loads(value) for name, value in rows["facts"]}
+            given = read_entries(connection, "given")
+            added = read_entries(connection, "added")
+        facts = Facts.from_json({name: json.loads(value) for name, value in rows["facts"]})
         results = {number: _result(row) for number, *row in rows["results"]}
         roles: tuple[Role, Role] = ("train", "test")
         return Snapshot(
             folder=folder,
             facts=facts,
-            space=Space.from_json(facts["space"]),
-            rules=Rules(**_known(Rules, facts["rules"])),
-            budget=Budget(**_known(Budget, facts["budget"])),
+            space=Space.from_json(facts.space),
             train=[name for role, name, _ in rows["instances"] if role == "train"],
             test=[name for role, name, _ in rows["instances"] if role == "test"],
             digests={role: [row[2] for row in rows["instances"] if row[0] == role] for role in roles},
@@ -162,13 +171,7 @@ def read_snapshot(connection: sqlite3.Connection, folder: Path | None, *, traces
                 Evaluation(purpose, json.loads(config), role, instance, seed, _result(row))
                 for purpose, config, role, instance, seed, *row in rows["evaluations"]
             ],
-            verdict=Verdict(**_known(Verdict, facts["verdict"])) if facts.get("verdict") else None,
         )
-
-
-def _known(kind: Any, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Versions that share a format may add fields, which the others pass over."""
-    return {field.name: values[field.name] for field in fields(kind) if field.name in values}
 
 
 def _result(row: Sequence[Any]) -> Result:

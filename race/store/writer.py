@@ -13,6 +13,7 @@ from slsrace.race.engine.history.records import Stage
 from slsrace.race.errors import RaceError
 from slsrace.race.store import database, lock
 from slsrace.race.store.database import config_key, storable, to_json, transaction
+from slsrace.race.store.facts import Facts
 from slsrace.race.store.snapshot import Snapshot, read_entries, read_snapshot
 from slsrace.race.targets.jobs import Job, Result
 
@@ -24,7 +25,7 @@ _LONGEST_UNCOMMITTED = 0.1
 class Opening(NamedTuple):
     """What is known of a race before its first run. An instance is its role, position, name and digest."""
 
-    facts: Mapping[str, Any]
+    facts: Facts
     instances: Sequence[tuple[str, int, str, str]]
     candidates: Sequence[Mapping[str, Any]]
 
@@ -36,7 +37,8 @@ class Store:
         self, connection: sqlite3.Connection, folder: Path | None, held: lock.FolderLock | None
     ) -> None:
         self.folder = folder
-        self._connection, self._held = connection, held
+        self._connection = connection
+        self._held = held
         self._mutex = threading.RLock()
         self._unwritten: deque[tuple[Job, Result]] = deque()
         self._last_commit = 0.0
@@ -89,7 +91,7 @@ class Store:
         self._origin = time.monotonic() - elapsed
 
     def clock(self) -> float:
-        """Seconds spent on this race, over all its sittings."""
+        """Seconds spent on this race, over all its sessions."""
         return time.monotonic() - self._origin
 
     def snapshot(self) -> Snapshot:
@@ -135,6 +137,7 @@ class Store:
             )
 
     def set_facts(self, **facts: Any) -> None:
+        """Each keyword is a field of `Facts`."""
         with self._writing() as connection:
             _write_facts(connection, facts)
 
@@ -206,7 +209,7 @@ def add_entries(folder: Path, configs: Sequence[Mapping[str, Any]]) -> None:
 
 
 def _write_opening(connection: sqlite3.Connection, opening: Opening) -> None:
-    _write_facts(connection, opening.facts)
+    _write_facts(connection, opening.facts.rows())
     rows = [(role, position, storable(name), digest) for role, position, name, digest in opening.instances]
     connection.executemany("INSERT INTO instances VALUES (?, ?, ?, ?)", rows)
     _write_entries(connection, "given", opening.candidates)

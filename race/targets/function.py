@@ -6,13 +6,45 @@ import reprlib
 import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.targets.modules import Reference
 from slsrace.race.targets.runner import Runner, result_of
 
 _LONGEST_TRACE = 256
+
+
+@runtime_checkable
+class Prepares(Protocol):
+    """A target that checks all instances before the race, and raises ValueError for a bad one."""
+
+    def prepare(self, instances: list[Any]) -> None: ...
+
+
+@runtime_checkable
+class Describes(Protocol):
+    """A target that draws its own picture of a configuration."""
+
+    def describe(self, config: dict[str, Any]) -> object: ...
+
+
+@runtime_checkable
+class ReadsFiles(Protocol):
+    """A target whose instances are files with these endings. Other files in a folder are passed over."""
+
+    suffixes: Sequence[str]
+
+
+@runtime_checkable
+class SolvesProblem(ReadsFiles, Protocol):
+    """A target that runs the algorithms of a registered problem."""
+
+    problem: object
+
+
+def suffixes_of(target: object) -> tuple[str, ...]:
+    return tuple(target.suffixes) if isinstance(target, ReadsFiles) else ()
 
 
 class FunctionRunner(Runner):
@@ -54,11 +86,12 @@ class FunctionRunner(Runner):
         return _interpret(returned, time.perf_counter() - started)
 
     def prepare(self, instances: Sequence[Any]) -> None:
-        if hasattr(self.function, "prepare"):
+        if isinstance(self.function, Prepares):
             self.function.prepare(list(instances))
 
     def describe(self, config: Mapping[str, Any]) -> str | None:
-        return str(self.function.describe(dict(config))) if hasattr(self.function, "describe") else None
+        function = self.function
+        return str(function.describe(dict(config))) if isinstance(function, Describes) else None
 
     def identity(self) -> dict[str, Any]:
         return dict(self._keywords)

@@ -39,7 +39,7 @@ class Runner:
         return {}
 
     def spelling(self) -> dict[str, Any]:
-        """How parameters are written as arguments: by an `option`, a `template`, or irace's `labels`."""
+        """How parameters are written as arguments, as the keywords of a `Spelling`."""
         return {}
 
 

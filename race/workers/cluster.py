@@ -64,7 +64,9 @@ class ClusterPool(Pool):
 
     def __init__(self, workload: Workload, hooks: Hooks, cluster: Any, most: int | None) -> None:
         super().__init__()
-        self._workload, self._hooks, self._most = workload, hooks, most
+        self._workload = workload
+        self._hooks = hooks
+        self._most = most
         self._setup = pickle.dumps(workload.setup(threads=1))
         self._client = connected(cluster)
         self._owns_client = self._client is not cluster

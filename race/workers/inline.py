@@ -13,7 +13,8 @@ from slsrace.race.workers.workload import Workload
 class InlinePool(Pool):
     def __init__(self, workload: Workload, hooks: Hooks) -> None:
         super().__init__()
-        self._workload, self._hooks = workload, hooks
+        self._workload = workload
+        self._hooks = hooks
         self._waiting: deque[Job] = deque()
         self._watchdog = Watchdog()
         self._running = False

@@ -16,7 +16,9 @@ class LocalPool(Pool):
 
     def __init__(self, workload: Workload, hooks: Hooks, size: int) -> None:
         super().__init__()
-        self._workload, self._hooks, self._size = workload, hooks, size
+        self._workload = workload
+        self._hooks = hooks
+        self._size = size
         self._setup = workload.setup(threads=max(1, core_count() // size))
         self._waiting: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
         self._closing = threading.Event()

@@ -30,7 +30,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if self._public_names and isinstance(name, str) and (public := _public_name(value, name)):
             return pkgutil.resolve_name, (public,)
         if isinstance(name, str) and name.startswith(PRIVATE_PREFIX):
-            module, own_name = sys.modules.get(name), getattr(value, "__qualname__", "")
+            module = sys.modules.get(name)
+            own_name = getattr(value, "__qualname__", "")
             if module and module.__file__ and vars(module).get(own_name) is value:
                 return Reference.resolve, (Reference(Path(module.__file__), own_name),)
         if isinstance(name, str) and name not in self._seen:

@@ -89,7 +89,9 @@ class MemoryGauge:
     """The resident memory of a run. Listing processes is dear, so the list is renewed ever more rarely."""
 
     def __init__(self, marker: str, leader: int, *, count_leader: bool) -> None:
-        self._marker, self._leader, self._count_leader = marker, leader, count_leader
+        self._marker = marker
+        self._leader = leader
+        self._count_leader = count_leader
         self._processes: set[psutil.Process] = set()
         self._interval = 0.05
         self._next_listing = 0.0

@@ -35,7 +35,8 @@ class _Crew:
 
     def dismiss(self, race: str, idle_seconds: float = 0.0) -> None:
         with self._lock:
-            waiting, latest = self._idle.pop(race, []), time.monotonic() - idle_seconds
+            waiting = self._idle.pop(race, [])
+            latest = time.monotonic() - idle_seconds
             if kept := [(since, worker) for since, worker in waiting if since > latest]:
                 self._idle[race] = kept
         for since, worker in waiting:

@@ -49,9 +49,9 @@ class _OverLimit(Exception):
 class Worker:
     """Used by one thread at a time."""
 
-    def __init__(self, setup: WorkerSetup, guardian_marker: str) -> None:
+    def __init__(self, setup: WorkerSetup, watchdog_marker: str) -> None:
         self._setup = setup
-        self._guardian_marker = guardian_marker
+        self._watchdog_marker = watchdog_marker
         self._marker = new_marker()
         self._process: subprocess.Popen[bytes] | None = None
         self._tail = b""
@@ -116,7 +116,7 @@ class Worker:
 
     def _launch(self) -> None:
         ours, theirs = socket.socketpair()
-        markers = {self._marker: "1", self._guardian_marker: "1"}
+        markers = {self._marker: "1", self._watchdog_marker: "1"}
         with ours, theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-u", "-c", _SCRIPT, str(theirs.fileno()), *import_paths()],
@@ -212,7 +212,8 @@ class Worker:
         """End the process and all that it started. An idle one may first flush its files and exit."""
         if self._process is None:
             return
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if idle:
             self._connection.close()
             with contextlib.suppress(subprocess.TimeoutExpired):

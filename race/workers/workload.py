@@ -40,8 +40,10 @@ class Workload:
     def __init__(
         self, runner: Runner, instances: Mapping[Role, Sequence[Any]], limits: Limits, folder: str
     ) -> None:
-        self.runner, self.limits = runner, limits
-        self._instances, self._folder = instances, folder
+        self.runner = runner
+        self.limits = limits
+        self._instances = instances
+        self._folder = folder
         self._pickled: dict[tuple[Role, int], bytes] = {}
 
     @property
