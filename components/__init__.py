@@ -3,7 +3,6 @@
 The blocks here serve every problem. Those of one problem are in its own package, such as `timetabling`.
 """
 
-from slsrace.components.compiled.jit import Array, compiled, inline, kernel
 from slsrace.components.framework.block import Block
 from slsrace.components.framework.errors import BlockError
 from slsrace.components.framework.fields import Length, Needs, On, Range
@@ -18,12 +17,15 @@ from slsrace.components.framework.kinds import (
     Solver,
     StepwiseConstruction,
 )
+from slsrace.components.framework.moves import Moves, compiled_moves
 from slsrace.components.framework.problem import Assessment, Problem
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Snapshot, Solution
-from slsrace.components.kernels.moves import Moves, compiled_moves
-from slsrace.components.kernels.taboo import Taboo
+from slsrace.components.jit.jit import Array, compiled, inline, kernel
+from slsrace.components.kernels.runner import Runner, Survey
+from slsrace.components.kernels.scan import TenureRule
+from slsrace.components.kernels.tabu_list import Taboo
 from slsrace.components.operators.acceptance import Always, Better, Metropolis, NearBest, NoWorse
 from slsrace.components.operators.crossover import KeepAndComplete
 from slsrace.components.operators.perturbations import RandomMoves, Rebuild
@@ -44,8 +46,17 @@ from slsrace.components.searches.tabu import (
     FixedTenure,
     ReactiveTenure,
     TabuSearch,
+    Tenure,
 )
-from slsrace.components.searches.temperatures import Absolute, ByBudget, Constant, Geometric, Sampled
+from slsrace.components.searches.temperatures import (
+    Absolute,
+    ByBudget,
+    Constant,
+    Cooling,
+    Geometric,
+    Sampled,
+    Temperature,
+)
 from slsrace.components.searches.thresholds import GreatDeluge, LateAcceptance, RandomisedImprovement
 from slsrace.components.solvers.ants import AntSystem
 from slsrace.components.solvers.best_of import BestOf
@@ -69,6 +80,7 @@ __all__ = [
     "Constant",
     "ConstraintWeighting",
     "Construction",
+    "Cooling",
     "CostTenure",
     "Crossover",
     "Descent",
@@ -106,6 +118,7 @@ __all__ = [
     "Restarts",
     "Result",
     "Run",
+    "Runner",
     "Sampled",
     "Search",
     "Sequence",
@@ -113,8 +126,12 @@ __all__ = [
     "Solution",
     "Solver",
     "StepwiseConstruction",
+    "Survey",
     "Taboo",
     "TabuSearch",
+    "Temperature",
+    "Tenure",
+    "TenureRule",
     "Union",
     "assemble",
     "check_neighbourhood",

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from slsrace.components.colouring.choosing import new_chooser
 from slsrace.components.colouring.network import Network
 from slsrace.components.colouring.sequential import colour_in_order
-from slsrace.components.colouring.tables import new_tables, rebuild
+from slsrace.components.colouring.tables import ColourTables, new_tables, rebuild
 from slsrace.components.colouring.task import Task
-from slsrace.components.compiled.jit import Array, kernel
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
+from slsrace.components.graphs.choosing import new_chooser
+from slsrace.components.jit.jit import Array, kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +51,11 @@ class Attempt(Solution):
     def mended(target: Target, variables: Array, run: Run, laxity: float) -> Array:
         return target.filled(variables, run, laxity)
 
+    @cached_property
+    def tables(self) -> ColourTables:
+        return new_tables(self.instance.task.core, self.variables, self.values)
+
     def refresh(self) -> None:
-        if not hasattr(self, "tables"):
-            self.tables = new_tables(self.instance.task.core, self.variables, self.values)
         rebuild(self.tables)
 
     def completed(self, run: Run) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from slsrace.components.colouring.network import Network
-from slsrace.components.compiled.jit import Array, inline, kernel
+from slsrace.components.jit.jit import Array, inline, kernel
 
 _MOST_WORK = 60_000_000  # visits of neighbours: about a tenth of a second
 

@@ -6,18 +6,18 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from slsrace.components.colouring.choosing import new_chooser
 from slsrace.components.colouring.exact import prove
 from slsrace.components.colouring.network import Network
-from slsrace.components.colouring.ranking import OUT, Ranking, new_ranking
 from slsrace.components.colouring.sequential import colour_by_saturation, colour_in_order
 from slsrace.components.colouring.solution import Colouring
 from slsrace.components.colouring.task import Task
-from slsrace.components.compiled.jit import Array, kernel
 from slsrace.components.framework.fields import Range
 from slsrace.components.framework.kinds import Construction
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
+from slsrace.components.graphs.choosing import new_chooser
+from slsrace.components.graphs.ranking import OUT, Ranking, new_ranking
+from slsrace.components.jit.jit import Array, kernel
 
 
 @component

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.colouring.network import Network, new_table
+from slsrace.components.colouring.network import Network
 from slsrace.components.colouring.solution import Colouring
-from slsrace.components.compiled.jit import Array, compiled, kernel
 from slsrace.components.framework.run import Run
+from slsrace.components.graphs.limits import new_table
+from slsrace.components.jit.jit import Array, compiled, kernel
 
 _SATURATION = 1 << 21  # outweighs any degree
 
@@ -34,14 +35,19 @@ def colour_exactly(network: Network, colours: int, run: Run) -> tuple[Array | No
     blocked = new_table(count, colours)
     blocked[:] = network.barred[:, np.minimum(np.arange(colours), network.named())]
     priorities = np.diff(network.starts) + _SATURATION * blocked.sum(axis=1, dtype=np.int64)
-    levels = np.full(count, -1), np.full(count + 1, network.named())
-    tree = _Tree(np.full(count, -1, np.int32), blocked, priorities, *levels)
-    depth = 0
-    while 0 <= depth < count and not run.over:
-        began = run.seconds
-        depth, steps = _backtrack(network, tree, depth, run.slice_steps(_backtrack))
-        run.count_slice(_backtrack, steps, run.seconds - began)
-    return tree.colours if depth == count else None, depth in (-1, count)
+    tree = _Tree(
+        colours=np.full(count, -1, np.int32),
+        blocked=blocked,
+        priorities=priorities,
+        path=np.full(count, -1),
+        opened=np.full(count + 1, network.named()),
+        depth=np.zeros(1, np.int64),
+    )
+    while 0 <= tree.depth[0] < count and not run.over:
+        run.slice(_backtrack, network, tree)
+    if tree.depth[0] == count:
+        return tree.colours, True
+    return None, bool(tree.depth[0] < 0)
 
 
 @compiled
@@ -51,6 +57,7 @@ class _Tree(NamedTuple):
     priorities: Array
     path: Array  # the vertex at each depth, or -1
     opened: Array  # the colours in use at each depth. Those beyond are alike, so only one is tried
+    depth: Array  # where the search stands between slices; -1 once it has tried everything
 
     def block(self, network: Network, vertex: int, change: int) -> None:
         colour = self.colours[vertex]
@@ -68,7 +75,8 @@ class _Tree(NamedTuple):
 
 
 @kernel
-def _backtrack(network: Network, tree: _Tree, depth: int, steps: int) -> tuple[int, int]:
+def _backtrack(network: Network, tree: _Tree, steps: int) -> int:
+    depth = tree.depth[0]
     taken = 0
     while 0 <= depth < len(tree.colours) and taken < steps:
         taken += 1 + len(tree.colours) // 64
@@ -87,4 +95,5 @@ def _backtrack(network: Network, tree: _Tree, depth: int, steps: int) -> tuple[i
         else:
             tree.colours[vertex], tree.path[depth] = -1, -1
             depth -= 1
-    return depth, taken
+    tree.depth[0] = depth
+    return taken

@@ -8,11 +8,11 @@ import numpy as np
 
 from slsrace.components.colouring.attempts import FixedColouring
 from slsrace.components.colouring.tables import ColourTables
-from slsrace.components.compiled.jit import Array, signed
-from slsrace.components.compiled.rows import BARRED
 from slsrace.components.framework.fields import Range
 from slsrace.components.framework.kinds import Neighbourhood
 from slsrace.components.framework.registry import component
+from slsrace.components.jit.jit import Array, signed
+from slsrace.components.jit.rows import BARRED
 
 # The columns of a label. It stands for a path that ends at VERTEX, which has given up its colour to the one
 # before it and has no new one yet.
@@ -31,10 +31,10 @@ class Exchanges(NamedTuple):
     swaps: bool
 
     def items(self) -> int:
-        return self.tables.troubled.size()
+        return self.tables.conflicting.size()
 
     def options(self, item: int) -> int:
-        tables, first = self.tables, self.tables.troubled.at(item)
+        tables, first = self.tables, self.tables.conflicting.at(item)
         self.label(0, first, -1, -tables.clashes(first, tables.colours[first]))
         return len(tables.colours) if self.swaps else self.grow() * tables.values()
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from slsrace.components.colouring.network import Network
 from slsrace.components.colouring.task import Task
-from slsrace.components.compiled.jit import Array, signed
 from slsrace.components.framework.kinds import Neighbourhood
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.solution import Solution
+from slsrace.components.jit.jit import Array, signed
 
 _LENGTH, _VALID = range(2)
 

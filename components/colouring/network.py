@@ -6,13 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled
-from slsrace.instances.errors import InstanceError
+from slsrace.components.jit.jit import Array, compiled
 
 # A matrix pays where a vector pass over a row beats visiting the neighbours, and while it stays in the cache.
 _LEAST_MATRIX_DENSITY = 1 / 12
 _MOST_MATRIX_VERTICES = 4096
-MOST_TABLE_ENTRIES = 1 << 29
 
 
 @compiled
@@ -63,13 +61,3 @@ def edges_within(network: Network, kept: Array) -> Array:
     inside = (tails < network.ends) & kept[tails] & kept[network.ends]
     numbers = np.cumsum(kept, dtype=np.int32) - 1
     return np.stack([numbers[tails[inside]], numbers[network.ends[inside]]], axis=1)
-
-
-def new_table(rows: int, columns: int, kind: type = np.int32) -> Array:
-    """Zeros for every vertex and colour, unless they would take gigabytes."""
-    if rows * columns > MOST_TABLE_ENTRIES:
-        raise InstanceError(
-            f"a table of vertices and colours may have {MOST_TABLE_ENTRIES:,} entries, "
-            f"but this instance needs {rows:,} x {columns:,}"
-        )
-    return np.zeros((rows, columns), kind)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from slsrace.components.colouring.attempts import FixedColouring, PartialColouring
 from slsrace.components.colouring.tables import ColourTables, new_tables, rebuild
-from slsrace.components.compiled.jit import signed, unsigned
-from slsrace.components.compiled.rows import BARRED
 from slsrace.components.framework.kinds import Neighbourhood
 from slsrace.components.framework.registry import component
-from slsrace.components.kernels.taboo import Taboo
+from slsrace.components.jit.jit import signed, unsigned
+from slsrace.components.jit.rows import BARRED
+from slsrace.components.kernels.tabu_list import Taboo
 
 
 class Recolourings(NamedTuple):
@@ -19,7 +19,7 @@ class Recolourings(NamedTuple):
     tables: ColourTables
 
     def items(self) -> int:
-        return self.tables.troubled.size()
+        return self.tables.conflicting.size()
 
     def options(self, item: int) -> int:
         return self.tables.values()
@@ -28,24 +28,24 @@ class Recolourings(NamedTuple):
         return self.tables.clashes(vertex, self.tables.colours[unsigned(vertex)])
 
     def delta(self, item: int, option: int) -> float:
-        vertex = self.tables.troubled.at(item)
+        vertex = self.tables.conflicting.at(item)
         return float(self.tables.rows[unsigned(vertex), unsigned(option)] - self.present(vertex))
 
     def allowed(self, item: int, option: int) -> bool:
-        return bool(self.tables.rows[unsigned(self.tables.troubled.at(item)), unsigned(option)] < BARRED)
+        return bool(self.tables.rows[unsigned(self.tables.conflicting.at(item)), unsigned(option)] < BARRED)
 
     def lowest(self, item: int, taboo: Taboo) -> int:
-        vertex = self.tables.troubled.at(item)
+        vertex = self.tables.conflicting.at(item)
         return taboo.lowest(vertex, self.tables.rows, vertex, self.tables.values(), self.present(vertex))
 
     def change(self, item: int, option: int, index: int) -> tuple[int, int]:
-        return self.tables.troubled.at(item), option
+        return self.tables.conflicting.at(item), option
 
     def apply(self, item: int, option: int) -> None:
-        self.tables.recolour(self.tables.troubled.at(item), option)
+        self.tables.recolour(self.tables.conflicting.at(item), option)
 
     def plain_delta(self, item: int, option: int) -> float:
-        vertex, colours = self.tables.troubled.at(item), self.tables.colours
+        vertex, colours = self.tables.conflicting.at(item), self.tables.colours
         own, change = colours[vertex], 0
         network = self.tables.network
         for other in network.ends[network.at(vertex)]:
@@ -56,7 +56,7 @@ class Recolourings(NamedTuple):
         tables, network, lightest = self.tables, self.tables.network, BARRED
         for raising in range(2):  # an edge is met from both ends, so its two weights stay equal
             for item in range(self.items()):
-                vertex = tables.troubled.at(item)
+                vertex = tables.conflicting.at(item)
                 own = tables.colours[vertex]
                 left, edge = tables.clashes(vertex, own), unsigned(network.starts[vertex])
                 while left > 0:
@@ -98,13 +98,13 @@ class Insertions(NamedTuple):
     tables: ColourTables
 
     def items(self) -> int:
-        return self.tables.troubled.size()
+        return self.tables.conflicting.size()
 
     def options(self, item: int) -> int:
         return self.tables.values()
 
     def changes(self, item: int, option: int) -> int:
-        return 1 + signed(self.tables.rows[unsigned(self.tables.troubled.at(item)), unsigned(option)])
+        return 1 + signed(self.tables.rows[unsigned(self.tables.conflicting.at(item)), unsigned(option)])
 
     def delta(self, item: int, option: int) -> float:
         return float(self.changes(item, option) - 2)
@@ -113,7 +113,7 @@ class Insertions(NamedTuple):
         return self.changes(item, option) <= BARRED
 
     def lowest(self, item: int, taboo: Taboo) -> int:
-        vertex = self.tables.troubled.at(item)
+        vertex = self.tables.conflicting.at(item)
         return taboo.lowest(vertex, self.tables.rows, vertex, self.tables.values(), 1)
 
     def holder(self, vertex: int, colour: int, skipped: int) -> int:
@@ -127,11 +127,11 @@ class Insertions(NamedTuple):
         return vertex
 
     def change(self, item: int, option: int, index: int) -> tuple[int, int]:
-        vertex = self.tables.troubled.at(item)
+        vertex = self.tables.conflicting.at(item)
         return (vertex, option) if index == 0 else (self.holder(vertex, option, index - 1), -1)
 
     def apply(self, item: int, option: int) -> None:
-        vertex = self.tables.troubled.at(item)
+        vertex = self.tables.conflicting.at(item)
         for left in range(self.tables.clashes(vertex, option), -1, -1):
             moved, colour = (self.holder(vertex, option, 0), -1) if left > 0 else (vertex, option)
             self.tables.recolour(moved, colour)

@@ -8,16 +8,16 @@ from typing import Annotated, Literal
 import numpy as np
 
 from slsrace.components.colouring.attempts import Attempt, Target
-from slsrace.components.colouring.choosing import new_chooser
-from slsrace.components.colouring.partitions import cross_partitions
 from slsrace.components.colouring.sequential import colour_by_saturation, colour_in_order
 from slsrace.components.colouring.solution import within
-from slsrace.components.compiled.jit import Array
 from slsrace.components.framework.fields import Range
 from slsrace.components.framework.kinds import Construction, Crossover, Perturbation, StepwiseConstruction
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Snapshot
+from slsrace.components.graphs.choosing import new_chooser
+from slsrace.components.graphs.partitions import cross_partitions
+from slsrace.components.jit.jit import Array
 
 Refill = Literal["random", "greedy"]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from slsrace.components.colouring.task import Task
 from slsrace.components.framework.problem import Assessment, Problem
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
+from slsrace.components.graphs.assessment import assessment
 from slsrace.components.running.problems import problem
 from slsrace.instances import colouring
 from slsrace.instances.colouring.dimacs import SUFFIXES, read_records
@@ -68,15 +68,3 @@ class GraphColouring(Problem):
 
     def verify(self, instance: colouring.Graph, path: Path) -> Assessment:
         return assessment(colouring, instance, colouring.read_colouring(path, instance))
-
-
-def assessment(checker: Any, instance: Any, colours: Any) -> Assessment:
-    """What the plain checker of a package under `instances` says."""
-    verdict = checker.check(instance, colours)
-    violations = [] if verdict.feasible else checker.list_violations(instance, colours)
-    return Assessment(
-        feasible=verdict.feasible,
-        cost=verdict.colours,
-        counts=asdict(verdict),
-        violations=[violation.description for violation in violations],
-    )

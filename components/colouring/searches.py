@@ -7,13 +7,13 @@ from typing import Annotated
 from slsrace.components.colouring.attempts import Attempt, FixedColouring, PartialColouring, Target
 from slsrace.components.colouring.exact import prove
 from slsrace.components.colouring.kempe import VariableColouring
-from slsrace.components.colouring.outcome import narrow
 from slsrace.components.colouring.solution import Colouring
 from slsrace.components.framework.fields import On, Range
 from slsrace.components.framework.kinds import Search, Solver
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
+from slsrace.components.graphs.outcome import narrow
 from slsrace.components.searches.iterated import Effort
 from slsrace.instances.colouring.data import MOST_VERTICES
 

@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
-from slsrace.components.colouring.choosing import Chooser
 from slsrace.components.colouring.network import Network
-from slsrace.components.colouring.ranking import OUT, Ranking, new_ranking
-from slsrace.components.compiled.jit import Array, inline, kernel
-from slsrace.components.compiled.rows import BARRED
 from slsrace.components.framework.run import Run
+from slsrace.components.graphs.choosing import Chooser
+from slsrace.components.graphs.ranking import OUT, Ranking, new_ranking
+from slsrace.components.jit.jit import Array, inline, kernel
+from slsrace.components.jit.rows import BARRED
 
 _SATURATION = 1 << 21  # outweighs any degree
 

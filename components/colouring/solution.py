@@ -6,12 +6,12 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from slsrace.components.colouring.choosing import new_chooser
-from slsrace.components.colouring.outcome import Outcome
 from slsrace.components.colouring.sequential import colour_by_saturation
 from slsrace.components.colouring.task import Task
-from slsrace.components.compiled.jit import Array
 from slsrace.components.framework.run import Run
+from slsrace.components.graphs.choosing import new_chooser
+from slsrace.components.graphs.outcome import Outcome
+from slsrace.components.jit.jit import Array
 from slsrace.instances.colouring import check
 
 

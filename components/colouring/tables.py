@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.colouring.network import Network, new_table
-from slsrace.components.colouring.roster import Roster, new_roster
-from slsrace.components.compiled.jit import Array, compiled, kernel, signed, unsigned
-from slsrace.components.compiled.lanes import padded
-from slsrace.components.compiled.rows import BARRED, ROW_LANES
+from slsrace.components.colouring.network import Network
+from slsrace.components.graphs.limits import new_table
+from slsrace.components.jit.jit import Array, compiled, kernel, signed, unsigned
+from slsrace.components.jit.lanes import padded
+from slsrace.components.jit.rows import BARRED, ROW_LANES
+from slsrace.components.jit.sparse_set import SparseSet, new_sparse_set
 
 
 @compiled
@@ -22,8 +23,8 @@ class ColourTables(NamedTuple):
     network: Network
     colours: Array
     counts: Array  # [colour, vertex]. Colour -1 has the last row, all BARRED, so it always is a conflict
-    rows: Array  # [vertex, colour], for the troubled vertices, with their own colour BARRED
-    troubled: Roster
+    rows: Array  # [vertex, colour], for the conflicting vertices, with their own colour BARRED
+    conflicting: SparseSet
     weights: Array  # of each edge from each end; empty if all are 1
 
     def values(self) -> int:
@@ -40,7 +41,7 @@ class ColourTables(NamedTuple):
         old = self.colours[vertex]
         self.colours[vertex] = new
         self.shift(vertex, old, new)
-        self.troubled.mark(vertex, False)
+        self.conflicting.mark(vertex, False)
         self.mirror(vertex, old, new)
         if self.counts[new, vertex] > 0:
             self.enlist(vertex)
@@ -67,21 +68,21 @@ class ColourTables(NamedTuple):
 
     def mirror(self, vertex: int, old: int, new: int) -> None:
         """Copy two colours into the rows that the vertex's move may have changed."""
-        others, troubled = self.network.ends[self.network.at(vertex)], self.troubled
-        if troubled.size() < len(others):
-            others = troubled.members[: troubled.size()]
+        others, conflicting = self.network.ends[self.network.at(vertex)], self.conflicting
+        if conflicting.size() < len(others):
+            others = conflicting.members[: conflicting.size()]
         for place in range(len(others) - 1, -1, -1):
             other = others[unsigned(place)]
-            if troubled.has(other):
+            if conflicting.has(other):
                 row, own = self.rows[other], self.colours[other]
                 row[old], row[new] = self.counts[old, other], self.counts[new, other]
                 row[own] = BARRED
                 if self.counts[own, other] == 0:
-                    troubled.mark(other, False)
+                    conflicting.mark(other, False)
 
     def enlist(self, vertex: int) -> None:
-        if not self.troubled.has(vertex):
-            self.troubled.mark(vertex, True)
+        if not self.conflicting.has(vertex):
+            self.conflicting.mark(vertex, True)
             for colour in range(unsigned(self.values())):
                 self.rows[unsigned(vertex), colour] = self.counts[colour, unsigned(vertex)]
             self.rows[vertex, self.colours[vertex]] = BARRED
@@ -92,7 +93,7 @@ class ColourTables(NamedTuple):
             for vertex in range(unsigned(vertices)):
                 self.counts[colour, vertex] = BARRED * network.bars(vertex, colour)
         for vertex in range(vertices):
-            self.troubled.mark(vertex, False)
+            self.conflicting.mark(vertex, False)
             # Leaving colour -1 takes from the last row. Twice BARRED leaves room for that.
             self.counts[-1, vertex] = 2 * BARRED
         for vertex in range(vertices):
@@ -108,7 +109,7 @@ def new_tables(network: Network, colours: Array, values: int, *, weighted: bool 
     rows[:, values:] = BARRED
     weights = np.ones(len(network.ends) if weighted else 0, np.int32)
     counts = new_table(values + 1, len(colours))
-    return ColourTables(network, colours, counts, rows, new_roster(len(colours)), weights)
+    return ColourTables(network, colours, counts, rows, new_sparse_set(len(colours)), weights)
 
 
 @kernel

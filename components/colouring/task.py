@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from slsrace.components.colouring.choosing import new_chooser
 from slsrace.components.colouring.cliques import large_clique
-from slsrace.components.colouring.network import edges_within, network_of, new_table
+from slsrace.components.colouring.network import edges_within, network_of
 from slsrace.components.colouring.reduction import force_colours, peel
 from slsrace.components.colouring.sequential import ample_colours, colour_in_order
-from slsrace.components.compiled.jit import Array
 from slsrace.components.framework.run import Run
+from slsrace.components.graphs.choosing import new_chooser
+from slsrace.components.graphs.limits import checked_limit, new_table
+from slsrace.components.jit.jit import Array
 from slsrace.instances.colouring import Graph, as_graph
-from slsrace.instances.colouring.data import MOST_VERTICES, whole_numbers
 from slsrace.instances.errors import InstanceError
 
 
@@ -60,14 +60,6 @@ class Task:
         whole[self._kept] = colours if self.graph.lists else np.unique(colours, return_inverse=True)[1]
         chooser = new_chooser(ample_colours(self._whole), Run(steps=1, seed=0))
         return colour_in_order(self._whole, whole, self._peeled[::-1], chooser)
-
-
-def checked_limit(colours: int | None) -> int | None:
-    return (
-        None
-        if colours is None
-        else int(whole_numbers("the number of colours", colours, 1, 10 * MOST_VERTICES))
-    )
 
 
 def _barred(graph: Graph, limit: int | None) -> Array:

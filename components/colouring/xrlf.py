@@ -9,16 +9,16 @@ import numpy as np
 from slsrace.components.colouring.constructions import finished
 from slsrace.components.colouring.exact import colour_exactly
 from slsrace.components.colouring.network import Network, edges_within, network_of
-from slsrace.components.colouring.roster import Roster, new_roster
 from slsrace.components.colouring.solution import Colouring
 from slsrace.components.colouring.task import Task
-from slsrace.components.compiled.jit import Array, compiled, kernel
-from slsrace.components.compiled.lanes import lowest_bit
-from slsrace.components.compiled.randomness import RandomStream
 from slsrace.components.framework.fields import Range
 from slsrace.components.framework.kinds import Construction
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
+from slsrace.components.jit.jit import Array, compiled, kernel
+from slsrace.components.jit.lanes import lowest_bit
+from slsrace.components.jit.randomness import RandomStream
+from slsrace.components.jit.sparse_set import SparseSet, new_sparse_set
 
 _MOST_SETS = 200_000  # tried in one exhaustive search; uneven degrees can make them countless
 _OPEN, _TAKEN, _WORTH = range(3)
@@ -65,7 +65,7 @@ class Xrlf(Construction):
         density = degrees[candidates].sum() / max(len(candidates), 1) ** 2
         limit = int(min(self.set_limit, max(25, (15.5 * density + 4.7) ** 2)))
         scratch = np.zeros(len(degrees), np.int64), np.zeros(64, np.int64), np.zeros((65, 3), np.int64)
-        trial = _Trial(core, degrees, new_roster(len(degrees)), *scratch, run.random)
+        trial = _Trial(core, degrees, new_sparse_set(len(degrees)), *scratch, run.random)
         best, record = candidates[:0], -1
         for _ in range(self.trials if len(candidates) else 0):
             size, steps = _attempt(trial, candidates, self.candidates, limit)
@@ -81,7 +81,7 @@ class Xrlf(Construction):
 class _Trial(NamedTuple):
     network: Network
     degrees: Array  # among the vertices without a colour
-    pool: Roster  # the vertices that can still join the set
+    pool: SparseSet  # the vertices that can still join the set
     chosen: Array
     apart: Array  # for each of the last few in the pool, bits for the others that are not its neighbours
     stack: Array

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import Any, ClassVar
 
 from slsrace.components.framework.errors import BlockError
-from slsrace.components.framework.fields import Setting, Slot, fields_of
+from slsrace.components.framework.fields import Setting, Slot, SlotFiller, fields_of
 from slsrace.components.framework.solution import Solution
 
 
-class Block:
+class Block(SlotFiller):
     """An immutable part of an algorithm. What changes during a run lives in the run and the solution.
 
     `repr` gives the Python that builds a block, and `str` a tree.
@@ -34,8 +34,8 @@ class Block:
 
     @classmethod
     def offers(cls, ability: str) -> bool:
-        """Whether the block can fill a slot marked `Needs(ability)`."""
-        return hasattr(cls, ability)
+        """Whether the block can fill a slot marked `Needs(ability)`, which names a method or a flag."""
+        return getattr(cls, ability, False) is not False
 
     def __str__(self) -> str:
         return "\n".join(_tree(self))

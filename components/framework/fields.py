@@ -17,6 +17,10 @@ NO_DEFAULT = dataclasses.MISSING
 Marker = TypeVar("Marker")
 
 
+class SlotFiller:
+    """The base of `Block`. A field that is annotated with a subclass is a slot, and any other a setting."""
+
+
 @dataclass(frozen=True)
 class Range:
     """The values of a number, as in `Annotated[int, Range(1, 1000, log=True)]`."""
@@ -128,7 +132,7 @@ def _declared(name: str, hint: Any, default: Any) -> Setting | Slot:
     several = typing.get_origin(kind) is tuple
     optional = typing.get_args(kind)[1:] == (type(None),)
     member = typing.get_args(kind)[0] if several or optional else kind
-    if isinstance(member, type) and hasattr(member, "works_on"):
+    if isinstance(member, type) and issubclass(member, SlotFiller):
         length = (marked(Length) or Length(1, 2)) if several else None
         return Slot(name, member, default, length, marked(On), marked(Needs))
     if typing.get_origin(kind) is Literal:

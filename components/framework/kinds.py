@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slsrace.components.framework.block import Block
+from slsrace.components.framework.moves import names_its_changes
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Snapshot, Solution
-from slsrace.components.kernels.moves import names_its_changes
 
 
 class Solver(Block, ABC):
@@ -70,6 +70,9 @@ class Neighbourhood(Block, ABC):
 
     moves: ClassVar[type]
     """The class, marked `@compiled_moves`, of what `bind` returns."""
+
+    changes_one_variable: ClassVar[bool] = False
+    """Whether every move assigns just one variable, as `Novelty` needs."""
 
     @abstractmethod
     def bind(self, solution: Any) -> Any:

@@ -12,8 +12,8 @@ from slsrace.components.framework.block import Block
 from slsrace.components.framework.errors import BlockError
 from slsrace.components.framework.fields import NO_DEFAULT, Setting, Slot, fields_of
 from slsrace.components.framework.kinds import Neighbourhood
+from slsrace.components.framework.moves import compiled_moves
 from slsrace.components.framework.solution import Solution
-from slsrace.components.kernels.moves import compiled_moves
 
 BlockClass = TypeVar("BlockClass", bound=type[Block])
 

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from slsrace.components.compiled.randomness import random_stream
 from slsrace.components.framework.clock import search_time
 from slsrace.components.framework.errors import BlockError
 from slsrace.components.framework.solution import Solution
+from slsrace.components.jit.randomness import random_stream
 
 _SLICE_SECONDS = 1e-3
 _SHORTEST_SLICE_SECONDS = 1e-4
@@ -22,7 +23,7 @@ _SLICE_STEPS = 20_000
 
 
 @dataclass
-class _Ledger:
+class _Shared:
     """What a run shares with its parts."""
 
     began: float = field(default_factory=search_time)
@@ -58,27 +59,27 @@ class Run:
         self.random = random_stream(self.rng)
         self._cutoff, self._limit, self._traced = cutoff or math.inf, steps or math.inf, traced
         self._start, self._end = 0.0, 1.0
-        self._ledger = _Ledger()
+        self._shared = _Shared()
 
     @property
     def seconds(self) -> float:
-        return search_time() - self._ledger.began
+        return search_time() - self._shared.began
 
     @property
     def steps(self) -> int:
-        return self._ledger.steps
+        return self._shared.steps
 
     @property
     def trace(self) -> list[tuple[float, float]]:
         """(seconds, cost) for each new best."""
-        return self._ledger.trace
+        return self._shared.trace
 
     @property
     def spent(self) -> float:
         """The share of the whole run's budget that is gone."""
-        if self._ledger.stopped:
+        if self._shared.stopped:
             return math.inf
-        return max(self.seconds / self._cutoff, self._ledger.steps / self._limit)
+        return max(self.seconds / self._cutoff, self._shared.steps / self._limit)
 
     @property
     def progress(self) -> float:
@@ -103,15 +104,15 @@ class Run:
 
     def stop(self) -> None:
         """End the whole run after the slice in hand. A signal handler may call this."""
-        self._ledger.stopped = True
+        self._shared.stopped = True
 
     def count(self, steps: int) -> None:
         """Charge work to the budget. Every loop must, or it would never end under a budget of steps."""
-        self._ledger.steps += steps
+        self._shared.steps += steps
 
     def record(self, solution: Solution, cost: float | None = None) -> None:
         """Note that `solution` has reached its cost, or has passed through `cost`."""
-        trace, cost = self._ledger.trace, solution.cost if cost is None else cost
+        trace, cost = self._shared.trace, solution.cost if cost is None else cost
         if (
             (not trace or cost < trace[-1][1])
             and isinstance(solution, self._traced)
@@ -119,19 +120,33 @@ class Run:
         ):
             trace.append((self.seconds, cost))
 
+    def slice(
+        self, kernel: Callable[..., int], *arguments: Any, work: Hashable = None, most: float = math.inf
+    ) -> int:
+        """Call `kernel(*arguments, steps)` for about a millisecond or for `most` steps, and charge that.
+
+        The kernel returns the steps that it took. Its speed is learnt for each kind of `work` apart.
+        """
+        work = (kernel, work)
+        allowed = max(1, int(min(self.slice_steps(work), most)))
+        began = self.seconds
+        steps = kernel(*arguments, allowed)
+        self.count_slice(work, max(steps, 1), self.seconds - began)
+        return steps
+
     def slice_steps(self, work: Hashable) -> int:
         """How many steps of this kind of work a kernel may take before the budget is looked at again."""
         span = self._end - self._start
         if self._limit < math.inf:
             steps = min(max(span * self._limit / _SLICES, _FIRST_SLICE_STEPS), _SLICE_STEPS)
-            return max(1, int(min(steps, self._end * self._limit - self._ledger.steps)))
+            return max(1, int(min(steps, self._end * self._limit - self._shared.steps)))
         seconds = min(max(span * self._cutoff / _SLICES, _SHORTEST_SLICE_SECONDS), _SLICE_SECONDS)
-        return max(_FIRST_SLICE_STEPS, int(self._ledger.speeds.get(work, 0.0) * seconds))
+        return max(_FIRST_SLICE_STEPS, int(self._shared.speeds.get(work, 0.0) * seconds))
 
     def count_slice(self, work: Hashable, steps: int, seconds: float) -> None:
         """Charge a slice, and learn its speed."""
         self.count(steps)
-        speeds = self._ledger.speeds
+        speeds = self._shared.speeds
         # A coarse clock may show no time at all, so slices grow gradually.
         ceiling = 4 * max(speeds.get(work, 0.0), _FIRST_SLICE_STEPS / _SHORTEST_SLICE_SECONDS)
         if steps >= _FIRST_SLICE_STEPS:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from slsrace.components.compiled.jit import Array, compiled, inline, kernel
-from slsrace.components.kernels.moves import Moves
+from slsrace.components.framework.moves import Moves
+from slsrace.components.jit.jit import Array, compiled, inline, kernel
 from slsrace.components.kernels.track import Track, advance
 
 POSITION, QUIET = range(2)

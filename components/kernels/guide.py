@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from slsrace.components.compiled.jit import Array, compiled, kernel
-from slsrace.components.compiled.rows import BARRED
-from slsrace.components.kernels.taboo import RowMoves, Taboo, best_move
+from slsrace.components.jit.jit import Array, compiled, kernel
+from slsrace.components.jit.rows import BARRED
+from slsrace.components.kernels.tabu_list import RowMoves, Taboo, best_move
 from slsrace.components.kernels.track import Track, advance
 
 NOW, SIDEWAYS, OPTIMA = range(3)
@@ -23,6 +23,13 @@ class WeightedMoves(RowMoves, Protocol):
 
     def fade(self) -> None:
         """Halve what every constraint has gained."""
+
+
+class WeightsConstraints(Protocol):
+    """A neighbourhood that can fill a slot marked `Needs("weighted")`."""
+
+    def weighted(self, solution: Any) -> WeightedMoves:
+        """Moves on `solution` with tables of their own, in which every constraint starts with weight 1."""
 
 
 @compiled

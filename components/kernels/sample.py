@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsrace.components.compiled.jit import Array, kernel
-from slsrace.components.kernels.moves import Moves
+from slsrace.components.framework.moves import Moves
+from slsrace.components.jit.jit import Array, kernel
 from slsrace.components.kernels.track import Track, advance
 
 

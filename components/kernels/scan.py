@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, inline, kernel
-from slsrace.components.compiled.randomness import scramble
-from slsrace.components.kernels.moves import Moves
-from slsrace.components.kernels.taboo import LATEST, RowMoves, Taboo, best_move, new_tabu_list
+from slsrace.components.framework.moves import Moves
+from slsrace.components.jit.jit import Array, compiled, inline, kernel
+from slsrace.components.jit.randomness import scramble
+from slsrace.components.kernels.tabu_list import LATEST, RowMoves, Taboo, best_move, new_tabu_list
 from slsrace.components.kernels.track import CURRENT, KEPT, Track, advance
 
 # Entries of `Scan.counts`. The first five let a slice end in the middle of a long scan.
@@ -69,7 +69,9 @@ def new_scan(
 
 def scan(moves: Any, track: Track, state: Scan, steps: int) -> int:
     """Make the best move that is not tabu, or that leads to a new best. Returns the steps taken."""
-    return (_scan_rows if hasattr(moves, "lowest") else _scan_options)(moves, track, state, steps)
+    if issubclass(type(moves), RowMoves):  # unlike isinstance, this remembers its answer
+        return _scan_rows(moves, track, state, steps)
+    return _scan_options(moves, track, state, steps)
 
 
 @kernel

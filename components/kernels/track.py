@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from slsrace.components.compiled.jit import Array, compiled, inline
-from slsrace.components.compiled.randomness import RandomStream
-from slsrace.components.kernels.moves import Moves
+from slsrace.components.framework.moves import Moves
+from slsrace.components.jit.jit import Array, compiled, inline
+from slsrace.components.jit.randomness import RandomStream
 
 CURRENT, KEPT, LOWEST = range(3)
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, kernel
-from slsrace.components.kernels.moves import Moves
+from slsrace.components.framework.moves import Moves
+from slsrace.components.jit.jit import Array, compiled, kernel
 from slsrace.components.kernels.track import CURRENT, Track, advance
 
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, kernel
 from slsrace.components.framework.kinds import Neighbourhood
+from slsrace.components.framework.moves import Moves
 from slsrace.components.framework.solution import Solution
+from slsrace.components.jit.jit import Array, kernel
 from slsrace.components.kernels.descend import TOLERANCE
-from slsrace.components.kernels.moves import Moves
 
 _ITEM, _OPTION, _EXIT = range(3)
 

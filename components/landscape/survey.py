@@ -10,20 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array
 from slsrace.components.framework.errors import BlockError
 from slsrace.components.framework.kinds import Construction, Neighbourhood
 from slsrace.components.framework.problem import Problem
 from slsrace.components.framework.registry import Place, default_block, members
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Snapshot, Solution
+from slsrace.components.jit.jit import Array
+from slsrace.components.kernels.runner import Runner
 from slsrace.components.landscape.plateaux import Plateau, explore_plateau
 from slsrace.components.running.compile_errors import blamed_on_blocks
 from slsrace.components.running.problems import find_problem
 from slsrace.components.running.solving import prepared_instance
 from slsrace.components.searches.annealing import Annealing
 from slsrace.components.searches.descent import IterativeImprovement
-from slsrace.components.searches.driver import Driver
 
 _STEPS = 20_000_000  # at most, for one construction or descent, and for the annealing of the reference
 _FORGETTING = 10  # random moves for each variable, after which a walk has left its construction behind
@@ -129,11 +129,11 @@ def _fitting(solutions: list[Solution], given: Neighbourhood | None) -> tuple[So
 
 def _random_walk(neighbourhood: Neighbourhood, solution: Solution, run: Run, moves: int) -> Array:
     """The costs along the way. It is shorter than `moves` if it runs out of allowed ones."""
-    first, driver = solution.cost, Driver(neighbourhood, solution, run)
-    if len(driver.moves) == 1:
-        deltas = [driver.draw(moves, apply=True)[0]]
+    first, runner = solution.cost, Runner(neighbourhood, solution, run)
+    if len(runner.moves) == 1:
+        deltas = [runner.draw(moves, apply=True)[0]]
     else:  # a longer draw would take a union's parts one after the other
-        deltas = [driver.draw(1, apply=True)[0] for _ in range(moves)]
+        deltas = [runner.draw(1, apply=True)[0] for _ in range(moves)]
     return np.cumsum(np.concatenate([[first], *deltas]))
 
 

@@ -12,7 +12,7 @@ from slsrace.components.framework.kinds import Neighbourhood, Perturbation, Step
 from slsrace.components.framework.registry import Place, component, default_block
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
-from slsrace.components.searches.driver import Driver
+from slsrace.components.kernels.runner import Runner
 
 
 @component(preferred=True)
@@ -27,7 +27,7 @@ class RandomMoves(Perturbation):
 
     def perturb(self, solution: Solution, run: Run) -> None:
         neighbourhood = self.neighbourhood or default_block(Place(Neighbourhood, type(solution)))
-        Driver(neighbourhood, solution, run).draw(self.count, apply=True)
+        Runner(neighbourhood, solution, run).draw(self.count, apply=True)
 
 
 @component

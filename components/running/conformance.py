@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, kernel
 from slsrace.components.framework.errors import BlockError
 from slsrace.components.framework.kinds import Neighbourhood
+from slsrace.components.framework.moves import Moves, names_its_changes
 from slsrace.components.framework.solution import Solution
-from slsrace.components.kernels.moves import Moves, names_its_changes
+from slsrace.components.jit.jit import Array, kernel
 from slsrace.components.running.compile_errors import blamed_on_blocks
 
 _ATTEMPTS_PER_MOVE = 200

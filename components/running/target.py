@@ -8,18 +8,17 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from slsrace.components.compiled.jit import inline, users_helpers
 from slsrace.components.framework.block import Block
 from slsrace.components.framework.problem import Problem
 from slsrace.components.framework.registry import is_built_in, register
 from slsrace.components.framework.run import Run
+from slsrace.components.jit.jit import inline, users_helpers
 from slsrace.components.running.catalogue import reachable
+from slsrace.components.running.precompilation import precompile
 from slsrace.components.running.problems import find_problem
-from slsrace.components.running.rehearsal import rehearse
 from slsrace.components.running.solving import assemble, execute, prepared_instance
 
 _INSTANCES_KEPT = 16
-_TRACE_POINTS = 64
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class AlgorithmTarget:
         found = find_problem(self.problem)
         for instance in instances:
             _load(found, instance)
-        rehearse(found)
+        precompile(found)
 
     def describe(self, config: Mapping[str, Any]) -> str:
         """The algorithm, as a tree."""
@@ -59,7 +58,7 @@ class AlgorithmTarget:
         run = Run(cutoff=self.cutoff, steps=self.steps, seed=seed, traced=found.solution)
         result = execute(found, prepared, solver, run)
         cost = found.score(result.solution)
-        return {"cost": cost, "trace": _thinned(result.trace), "seconds": result.seconds}
+        return {"cost": cost, "trace": result.trace, "seconds": result.seconds}
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A worker knows only the blocks that it can import by itself, so the others travel with the target.
@@ -96,10 +95,3 @@ def _load(problem: Problem, instance: Any) -> Any:
 @functools.lru_cache(maxsize=_INSTANCES_KEPT)
 def _load_file(problem: Problem, path: str, version: tuple[int, ...]) -> Any:
     return prepared_instance(problem, path)
-
-
-def _thinned(trace: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    """Evenly spread improvements, with the first and the last, so that a long race's store stays small."""
-    if len(trace) <= _TRACE_POINTS:
-        return trace
-    return [trace[point * (len(trace) - 1) // (_TRACE_POINTS - 1)] for point in range(_TRACE_POINTS)]

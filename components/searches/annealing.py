@@ -6,8 +6,8 @@ from slsrace.components.framework.kinds import Neighbourhood, Search
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
+from slsrace.components.kernels.runner import Runner
 from slsrace.components.kernels.walk import new_threshold, walk
-from slsrace.components.searches.driver import Driver
 from slsrace.components.searches.temperatures import ByBudget, Cooling, Sampled, Temperature
 
 
@@ -21,9 +21,9 @@ class Annealing(Search):
 
     def improve(self, solution: Solution, run: Run) -> None:
         threshold = new_threshold()
-        with Driver(self.neighbourhood, solution, run) as driver:
-            survey = driver.survey()
-            schedule = self.cooling.schedule(self.temperature.degrees(survey), survey, driver)
-            while driver.going:
+        with Runner(self.neighbourhood, solution, run) as runner:
+            survey = runner.survey()
+            schedule = self.cooling.schedule(self.temperature.degrees(survey), survey, runner)
+            while runner.going:
                 temperature, most = next(schedule)
-                driver.slice(walk, threshold._replace(temperature=float(temperature)), most=most)
+                runner.slice(walk, threshold._replace(temperature=float(temperature)), most=most)

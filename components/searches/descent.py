@@ -16,7 +16,7 @@ from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
 from slsrace.components.kernels import descend, scan
-from slsrace.components.searches.driver import Driver
+from slsrace.components.kernels.runner import Runner
 
 _NO_PENALTIES = np.zeros((0, 0), np.int32)
 _PRIMES = (1_000_000_007, 1_300_000_003, 1_618_033_999, 2_147_483_647, 2_718_281_831, 3_141_592_661)
@@ -34,9 +34,9 @@ class IterativeImprovement(Descent):
     sideways: bool = True
 
     def improve(self, solution: Solution, run: Run) -> None:
-        with Driver(self.neighbourhood, solution, run) as driver:
+        with Runner(self.neighbourhood, solution, run) as runner:
             settle = settle_by_first if self.pivot == "first" else _settle_by_best
-            parts = [partial(settle, driver, part, self.sideways) for part in range(len(driver.moves))]
+            parts = [partial(settle, runner, part, self.sideways) for part in range(len(runner.moves))]
             _in_turn(parts, solution, run)
 
 
@@ -51,20 +51,20 @@ class NeighbourhoodDescent(Descent):
 
 
 def settle_by_first(
-    driver: Driver, part: int, sideways: bool, penalties: NDArray[np.int32] = _NO_PENALTIES, weight: float = 0
+    runner: Runner, part: int, sideways: bool, penalties: NDArray[np.int32] = _NO_PENALTIES, weight: float = 0
 ) -> None:
     """Descend by first improvement in one part of a neighbourhood, on the cost plus weighted penalties."""
-    stride, start = driver.run.rng.integers((len(_PRIMES), 1 << 30)).tolist()
+    stride, start = runner.run.rng.integers((len(_PRIMES), 1 << 30)).tolist()
     sweep = descend.Sweep(_PRIMES[stride], np.array([start, 0], np.int64), sideways, penalties, float(weight))
-    while driver.going and sweep.state[descend.QUIET] != descend.SETTLED:
-        driver.slice(descend.descend, sweep, part=part)
+    while runner.going and sweep.state[descend.QUIET] != descend.SETTLED:
+        runner.slice(descend.descend, sweep, part=part)
 
 
-def _settle_by_best(driver: Driver, part: int, sideways: bool) -> None:
-    patience = math.isqrt(len(driver.solution.variables)) + 1  # for plateaux, since each move costs a scan
+def _settle_by_best(runner: Runner, part: int, sideways: bool) -> None:
+    patience = math.isqrt(len(runner.solution.variables)) + 1  # for plateaux, since each move costs a scan
     state = scan.new_scan(ceiling=0.0 if sideways else -descend.TOLERANCE, patience=patience)
-    while driver.going and state.counts[scan.IDLE] != scan.SETTLED:
-        driver.slice(scan.scan, state, part=part)
+    while runner.going and state.counts[scan.IDLE] != scan.SETTLED:
+        runner.slice(scan.scan, state, part=part)
 
 
 def _in_turn(descents: Sequence[Callable[[], None]], solution: Solution, run: Run) -> None:

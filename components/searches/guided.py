@@ -11,10 +11,10 @@ from slsrace.components.framework.kinds import Neighbourhood, Search
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
-from slsrace.components.kernels.guide import NOW, Guidance, guide
-from slsrace.components.kernels.taboo import new_tabu_list, turn_back
+from slsrace.components.kernels.guide import NOW, Guidance, WeightsConstraints, guide
+from slsrace.components.kernels.runner import Runner
+from slsrace.components.kernels.tabu_list import new_tabu_list, turn_back
 from slsrace.components.searches.descent import settle_by_first
-from slsrace.components.searches.driver import Driver
 from slsrace.components.searches.temperatures import Sampled, Temperature
 
 
@@ -33,10 +33,10 @@ class GuidedLocalSearch(Search):
     def improve(self, solution: Solution, run: Run) -> None:
         everyone = np.arange(len(solution.variables))
         penalties = np.zeros((len(everyone), solution.values + 1), np.int32)
-        with Driver(self.neighbourhood, solution, run) as driver:
-            weight, optima = self.weight.degrees(driver.survey()), 0
-            while driver.going:
-                settle_by_first(driver, driver.next_part(), True, penalties, weight)
+        with Runner(self.neighbourhood, solution, run) as runner:
+            weight, optima = self.weight.degrees(runner.survey()), 0
+            while runner.going:
+                settle_by_first(runner, runner.next_part(), True, penalties, weight)
                 columns = solution.variables + 1
                 utility = solution.blame() / (1 + penalties[everyone, columns])
                 worst = utility == utility.max(initial=0)
@@ -66,9 +66,9 @@ class ConstraintWeighting(Search):
         part, _ = self.neighbourhood.parts()[0]
         until = new_tabu_list(len(solution.variables) if self.tenure else 0, solution.values)
         state = Guidance(np.zeros(3, np.int64), until, self.sideways, self.memory, self.tenure)
-        with Driver(part, solution, run) as driver:
-            driver.moves = [cast(Any, part).weighted(solution)]
-            while driver.going:
-                driver.slice(cast(Any, guide), state)
+        with Runner(part, solution, run) as runner:
+            runner.moves = [cast(WeightsConstraints, part).weighted(solution)]
+            while runner.going:
+                runner.slice(cast(Any, guide), state)
                 state.counts[NOW] = turn_back(until, state.counts[NOW])
         solution.refresh()

@@ -7,15 +7,15 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, kernel
 from slsrace.components.framework.fields import Needs, Range
 from slsrace.components.framework.kinds import Neighbourhood, Search
+from slsrace.components.framework.moves import Moves
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
-from slsrace.components.kernels.moves import Moves
+from slsrace.components.jit.jit import Array, compiled, kernel
+from slsrace.components.kernels.runner import Runner
 from slsrace.components.kernels.track import Track, advance
-from slsrace.components.searches.driver import Driver
 
 
 @component
@@ -32,9 +32,9 @@ class Novelty(Search):
 
     def improve(self, solution: Solution, run: Run) -> None:
         state = _Recency(np.full(len(solution.variables), -1, np.int32), self.noise, self.wander)
-        with Driver(self.neighbourhood, solution, run) as driver:
-            while driver.going:
-                driver.slice(_novelty, state)
+        with Runner(self.neighbourhood, solution, run) as runner:
+            while runner.going:
+                runner.slice(_novelty, state)
 
 
 @compiled

@@ -11,6 +11,7 @@ from slsrace.components.framework.kinds import Neighbourhood, Search
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
+from slsrace.components.kernels.runner import Runner
 from slsrace.components.kernels.scan import (
     IDLE,
     ITERATION,
@@ -21,8 +22,7 @@ from slsrace.components.kernels.scan import (
     new_scan,
     scan,
 )
-from slsrace.components.kernels.taboo import turn_back
-from slsrace.components.searches.driver import Driver
+from slsrace.components.kernels.tabu_list import turn_back
 
 
 class Tenure(Block, ABC):
@@ -99,11 +99,11 @@ class TabuSearch(Search):
             iterations=self.iterations,
         )
         counts = state.counts
-        with Driver(self.neighbourhood, solution, run) as driver:
-            part, left = driver.next_part(), self.iterations
-            while driver.going and counts[IDLE] != SETTLED:
-                driver.slice(scan, state, part=part)
+        with Runner(self.neighbourhood, solution, run) as runner:
+            part, left = runner.next_part(), self.iterations
+            while runner.going and counts[IDLE] != SETTLED:
+                runner.slice(scan, state, part=part)
                 counts[ITERATION] = turn_back(state.tabu_until, counts[ITERATION])
                 # A scan cannot go on in another part, so each part finishes at least one.
-                if counts[LEFT] < left and driver.next_part() != part:
-                    part, left, counts[VISITED] = driver.next_part(), counts[LEFT], 0
+                if counts[LEFT] < left and runner.next_part() != part:
+                    part, left, counts[VISITED] = runner.next_part(), counts[LEFT], 0

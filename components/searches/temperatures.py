@@ -10,7 +10,7 @@ from typing import Annotated
 from slsrace.components.framework.block import Block
 from slsrace.components.framework.fields import Range
 from slsrace.components.framework.registry import component
-from slsrace.components.searches.driver import Driver, Survey
+from slsrace.components.kernels.runner import Runner, Survey
 
 
 class Temperature(Block, ABC):
@@ -45,7 +45,7 @@ class Cooling(Block, ABC):
     """How the temperature changes."""
 
     @abstractmethod
-    def schedule(self, start: float, survey: Survey, driver: Driver) -> Iterator[tuple[float, float]]:
+    def schedule(self, start: float, survey: Survey, runner: Runner) -> Iterator[tuple[float, float]]:
         """For each slice, without end: its temperature, and the most steps that it may take."""
 
 
@@ -53,7 +53,7 @@ class Cooling(Block, ABC):
 class Constant(Cooling):
     """The temperature stays where it starts."""
 
-    def schedule(self, start: float, survey: Survey, driver: Driver) -> Iterator[tuple[float, float]]:
+    def schedule(self, start: float, survey: Survey, runner: Runner) -> Iterator[tuple[float, float]]:
         while True:
             yield start, math.inf
 
@@ -64,8 +64,8 @@ class ByBudget(Cooling):
 
     end: Temperature = Sampled(0.03)
 
-    def schedule(self, start: float, survey: Survey, driver: Driver) -> Iterator[tuple[float, float]]:
-        ratio, run = self.end.degrees(survey) / start, driver.run.rest()
+    def schedule(self, start: float, survey: Survey, runner: Runner) -> Iterator[tuple[float, float]]:
+        ratio, run = self.end.degrees(survey) / start, runner.run.rest()
         while True:
             yield start * ratio**run.progress, math.inf
 
@@ -81,14 +81,14 @@ class Geometric(Cooling):
     sweeps: Annotated[float, Range(0.1, 10_000.0, log=True)] = 10.0
     reheat_after: Annotated[int, Range(1, 1000, log=True)] = 5
 
-    def schedule(self, start: float, survey: Survey, driver: Driver) -> Iterator[tuple[float, float]]:
+    def schedule(self, start: float, survey: Survey, runner: Runner) -> Iterator[tuple[float, float]]:
         temperature, lowest, idle = start, math.inf, 0
         while True:
-            idle, end = idle + 1, driver.steps + self.sweeps * survey.steps
-            while driver.steps < end:
-                yield temperature, end - driver.steps
-                if driver.lowest < lowest:
-                    lowest, idle = driver.lowest, 0
+            idle, end = idle + 1, runner.steps + self.sweeps * survey.steps
+            while runner.steps < end:
+                yield temperature, end - runner.steps
+                if runner.lowest < lowest:
+                    lowest, idle = runner.lowest, 0
             temperature *= self.rate
             if idle >= self.reheat_after:
                 temperature, lowest, idle = temperature + start, math.inf, 0

@@ -11,8 +11,8 @@ from slsrace.components.framework.kinds import Neighbourhood, Search
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
+from slsrace.components.kernels.runner import Runner
 from slsrace.components.kernels.walk import new_threshold, walk
-from slsrace.components.searches.driver import Driver
 
 
 @component
@@ -24,9 +24,9 @@ class RandomisedImprovement(Search):
 
     def improve(self, solution: Solution, run: Run) -> None:
         threshold = new_threshold()._replace(wander=self.wander)
-        with Driver(self.neighbourhood, solution, run) as driver:
-            while driver.going:
-                driver.slice(walk, threshold)
+        with Runner(self.neighbourhood, solution, run) as runner:
+            while runner.going:
+                runner.slice(walk, threshold)
 
 
 @component
@@ -38,9 +38,9 @@ class LateAcceptance(Search):
 
     def improve(self, solution: Solution, run: Run) -> None:
         threshold = new_threshold()._replace(levels=np.full(self.history, solution.cost), remember=True)
-        with Driver(self.neighbourhood, solution, run) as driver:
-            while driver.going:
-                driver.slice(walk, threshold)
+        with Runner(self.neighbourhood, solution, run) as runner:
+            while runner.going:
+                runner.slice(walk, threshold)
 
 
 @component
@@ -58,9 +58,9 @@ class GreatDeluge(Search):
         threshold, left = new_threshold(), 1.0
         threshold.levels[0] = solution.cost
         run = run.rest()
-        with Driver(self.neighbourhood, solution, run) as driver:
-            while driver.going:
-                driver.slice(walk, threshold)
-                goal = max(driver.track.floor, driver.best - self.ambition * abs(driver.best))
+        with Runner(self.neighbourhood, solution, run) as runner:
+            while runner.going:
+                runner.slice(walk, threshold)
+                goal = max(runner.track.floor, runner.best - self.ambition * abs(runner.best))
                 before, left = left, 1 - run.progress
                 threshold.levels[0] = goal + (threshold.levels[0] - goal) * left / max(before, 1e-12)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from slsrace.components.colouring.choosing import new_chooser
-from slsrace.components.compiled.jit import Array
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
+from slsrace.components.graphs.choosing import new_chooser
+from slsrace.components.jit.jit import Array
 from slsrace.components.t_colouring.domains import colour_greedily
 from slsrace.components.t_colouring.network import demands_of
 from slsrace.components.t_colouring.tables import SpanTables, new_tables, rebuild
@@ -62,9 +63,11 @@ class TabledSets(Solution):
     def __init__(self, target: Target, variables: Array) -> None:
         super().__init__(target, variables, values=target.colours)
 
+    @cached_property
+    def tables(self) -> SpanTables:
+        return self.instance.tables(self.variables)
+
     def refresh(self) -> None:
-        if not hasattr(self, "tables"):
-            self.tables = self.instance.tables(self.variables)
         rebuild(self.tables)
 
     def blame(self) -> NDArray[np.float64]:

@@ -6,12 +6,12 @@ from typing import Annotated
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, inline, kernel
-from slsrace.components.compiled.randomness import RandomStream
 from slsrace.components.framework.fields import Range
 from slsrace.components.framework.kinds import Solver
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
+from slsrace.components.jit.jit import Array, inline, kernel
+from slsrace.components.jit.randomness import RandomStream
 from slsrace.components.t_colouring.attempts import FixedSets, Target
 from slsrace.components.t_colouring.domains import Domains, new_domains
 
@@ -33,9 +33,7 @@ class DynamicBacktracking(Solver):
         domains = new_domains(instance.task.network, colours, instance.colours)
         former = np.minimum(instance.previous, instance.colours - 1)
         while (colours < 0).any() and not run.over:
-            began = run.seconds
-            steps = _extend(domains, former, self.noise, run.random, run.slice_steps(_extend))
-            run.count_slice(_extend, steps, run.seconds - began)
+            run.slice(_extend, domains, former, self.noise, run.random)
         return instance.attempt(colours, run)
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array
+from slsrace.components.jit.jit import Array
 from slsrace.components.t_colouring.network import Separations, demands_of, summed
 
 _MOST_SEEDS = 150

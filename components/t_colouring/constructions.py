@@ -7,12 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from slsrace.components.colouring.choosing import new_chooser
-from slsrace.components.colouring.ranking import OUT, Ranking, new_ranking
-from slsrace.components.compiled.jit import Array, inline, kernel, signed
 from slsrace.components.framework.kinds import Construction
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
+from slsrace.components.graphs.choosing import new_chooser
+from slsrace.components.graphs.ranking import OUT, Ranking, new_ranking
+from slsrace.components.jit.jit import Array, inline, kernel, signed
 from slsrace.components.t_colouring.domains import colour_greedily
 from slsrace.components.t_colouring.network import Separations, demands_of, summed
 from slsrace.components.t_colouring.solution import SetColouring
@@ -113,12 +113,12 @@ def _terms(network: Separations, degree: Degree) -> Array:
 
 
 def _smallest_last(network: Separations, degree: Degree, shuffled: Array) -> Array:
-    terms, left, luck = _terms(network, degree), degrees(network, degree).tolist(), shuffled.tolist()
+    terms, left, tie_breaker = _terms(network, degree), degrees(network, degree).tolist(), shuffled.tolist()
     tails = np.repeat(np.arange(len(left)), np.diff(network.starts).astype(np.int64))
     inward = np.argsort(
         network.ends, kind="stable"
     )  # the graph is symmetric, so `starts` fits this order too
-    heap = sorted(zip(left, luck, range(len(left)), strict=True))
+    heap = sorted(zip(left, tie_breaker, range(len(left)), strict=True))
     removed: dict[int, None] = {}
     while heap:
         if (vertex := heapq.heappop(heap)[2]) not in removed:
@@ -127,7 +127,7 @@ def _smallest_last(network: Separations, degree: Degree, shuffled: Array) -> Arr
             for other, term in zip(tails[edges].tolist(), terms[edges].tolist(), strict=True):
                 if other not in removed:
                     left[other] -= term
-                    heapq.heappush(heap, (left[other], luck[other], other))
+                    heapq.heappush(heap, (left[other], tie_breaker[other], other))
     return np.array(list(removed)[::-1])
 
 

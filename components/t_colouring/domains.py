@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.colouring.choosing import Chooser
-from slsrace.components.colouring.network import new_table
-from slsrace.components.colouring.ranking import OUT, Ranking, new_ranking
-from slsrace.components.compiled.jit import Array, compiled, kernel, signed
 from slsrace.components.framework.run import Run
+from slsrace.components.graphs.choosing import Chooser
+from slsrace.components.graphs.limits import new_table
+from slsrace.components.graphs.ranking import OUT, Ranking, new_ranking
+from slsrace.components.jit.jit import Array, compiled, kernel, signed
 from slsrace.components.t_colouring.network import Separations
 
 _ORDER_BITS = 21

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, kernel
+from slsrace.components.jit.jit import Array, compiled, kernel
 from slsrace.instances.t_colouring import Instance
 
 

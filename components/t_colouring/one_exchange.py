@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, signed, unsigned
-from slsrace.components.compiled.randomness import scramble
-from slsrace.components.compiled.rows import BARRED
 from slsrace.components.framework.kinds import Neighbourhood
 from slsrace.components.framework.registry import component
-from slsrace.components.kernels.taboo import Taboo
+from slsrace.components.jit.jit import Array, signed, unsigned
+from slsrace.components.jit.randomness import scramble
+from slsrace.components.jit.rows import BARRED
+from slsrace.components.kernels.tabu_list import Taboo
 from slsrace.components.t_colouring.attempts import FixedSets
 from slsrace.components.t_colouring.tables import SpanTables, rebuild
 
@@ -22,21 +22,21 @@ class Shifts(NamedTuple):
     tables: SpanTables
 
     def items(self) -> int:
-        return self.tables.troubled.size()
+        return self.tables.conflicting.size()
 
     def options(self, item: int) -> int:
         return self.tables.values
 
     def delta(self, item: int, option: int) -> float:
-        variable = self.tables.troubled.at(item)
+        variable = self.tables.conflicting.at(item)
         return float(self.tables.price(variable, option) - self.tables.present(variable))
 
     def allowed(self, item: int, option: int) -> bool:
-        variable = self.tables.troubled.at(item)
+        variable = self.tables.conflicting.at(item)
         return bool(option != self.tables.colours[variable] and self.tables.price(variable, option) < BARRED)
 
     def lowest(self, item: int, taboo: Taboo) -> int:
-        tables, variable = self.tables, self.tables.troubled.at(item)
+        tables, variable = self.tables, self.tables.conflicting.at(item)
         vertex, loop, colour = tables.owner(variable), tables.loop(variable), signed(tables.colours[variable])
         present, weight = tables.present(variable), signed(tables.weights[unsigned(loop)])
         tables.cast(loop, vertex, colour, -weight)
@@ -47,10 +47,10 @@ class Shifts(NamedTuple):
         return least
 
     def change(self, item: int, option: int, index: int) -> tuple[int, int]:
-        return self.tables.troubled.at(item), option
+        return self.tables.conflicting.at(item), option
 
     def apply(self, item: int, option: int) -> None:
-        self.tables.recolour(self.tables.troubled.at(item), option)
+        self.tables.recolour(self.tables.conflicting.at(item), option)
 
     def lack(self, variable: int, edge: int, colour: int) -> int:
         """What a variable at `colour` would pay along one edge, whatever its weight."""
@@ -61,7 +61,7 @@ class Shifts(NamedTuple):
         return total
 
     def plain_delta(self, item: int, option: int) -> float:
-        tables, variable = self.tables, self.tables.troubled.at(item)
+        tables, variable = self.tables, self.tables.conflicting.at(item)
         own, change = signed(tables.colours[variable]), 0
         for edge in range(tables.loop(variable), signed(tables.network.starts[tables.owner(variable) + 1])):
             change += self.lack(variable, edge, option) - self.lack(variable, edge, own)
@@ -71,7 +71,7 @@ class Shifts(NamedTuple):
         tables, network, lightest = self.tables, self.tables.network, BARRED
         for raising in range(2):  # an edge is met from both ends, so its two weights stay equal
             for item in range(self.items()):
-                variable = tables.troubled.at(item)
+                variable = tables.conflicting.at(item)
                 vertex, own = tables.owner(variable), signed(tables.colours[variable])
                 for edge in range(tables.loop(variable), signed(network.starts[vertex + 1])):
                     if tables.weights[edge] <= lightest and self.lack(variable, edge, own) > 0:
@@ -119,7 +119,7 @@ class Reassignments(NamedTuple):
 
     def options(self, item: int) -> int:
         tables = self.shifts.tables
-        variable = tables.troubled.at(item)
+        variable = tables.conflicting.at(item)
         vertex, loop = tables.owner(variable), tables.loop(variable)
         held = tables.colours[tables.network.firsts[vertex] : tables.network.firsts[vertex + 1]]
         for sign in range(-1, 2, 2):  # the vertex's own colours leave its row, and come back
@@ -173,7 +173,7 @@ class Reassignments(NamedTuple):
         return signed(self.found[_COUNT]) if self.whole(option) else 1
 
     def change(self, item: int, option: int, index: int) -> tuple[int, int]:
-        tables, variable = self.shifts.tables, self.shifts.tables.troubled.at(item)
+        tables, variable = self.shifts.tables, self.shifts.tables.conflicting.at(item)
         first = signed(tables.network.firsts[tables.owner(variable)])
         return (first + index, self.chosen[index]) if self.whole(option) else (variable, option)
 

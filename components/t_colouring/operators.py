@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from slsrace.components.colouring.choosing import new_chooser
-from slsrace.components.colouring.partitions import cross_partitions
-from slsrace.components.compiled.jit import Array
 from slsrace.components.framework.kinds import Construction, Crossover, StepwiseConstruction
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Snapshot
+from slsrace.components.graphs.choosing import new_chooser
+from slsrace.components.graphs.partitions import cross_partitions
+from slsrace.components.jit.jit import Array
 from slsrace.components.t_colouring.attempts import FixedSets, Target
 from slsrace.components.t_colouring.constructions import degrees
 from slsrace.components.t_colouring.domains import colour_greedily

@@ -5,10 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from slsrace.components.colouring.problem import assessment
 from slsrace.components.framework.problem import Assessment, Problem
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
+from slsrace.components.graphs.assessment import assessment
 from slsrace.components.running.problems import problem
 from slsrace.components.t_colouring.attempts import Target
 from slsrace.components.t_colouring.presets import PRESETS

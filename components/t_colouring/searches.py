@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Annotated, Literal
 
-from slsrace.components.colouring.outcome import narrow
 from slsrace.components.framework.fields import On
 from slsrace.components.framework.kinds import Search, Solver
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
+from slsrace.components.graphs.outcome import narrow
 from slsrace.components.searches.iterated import Effort
 from slsrace.components.t_colouring.attempts import FixedSets, Target
 from slsrace.components.t_colouring.solution import SetColouring

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from slsrace.components.colouring.choosing import new_chooser
-from slsrace.components.colouring.outcome import Outcome
-from slsrace.components.compiled.jit import Array
 from slsrace.components.framework.run import Run
+from slsrace.components.graphs.choosing import new_chooser
+from slsrace.components.graphs.outcome import Outcome
+from slsrace.components.jit.jit import Array
 from slsrace.components.t_colouring.domains import colour_greedily
 from slsrace.components.t_colouring.task import Task
 from slsrace.instances.t_colouring import check

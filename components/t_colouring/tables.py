@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.colouring.network import new_table
-from slsrace.components.colouring.roster import Roster, new_roster
-from slsrace.components.compiled.jit import Array, compiled, kernel, signed, unsigned
-from slsrace.components.compiled.lanes import padded
-from slsrace.components.compiled.rows import BARRED, ROW_LANES, TENT_LANES, add_tent
+from slsrace.components.graphs.limits import new_table
+from slsrace.components.jit.jit import Array, compiled, kernel, signed, unsigned
+from slsrace.components.jit.lanes import padded
+from slsrace.components.jit.rows import BARRED, ROW_LANES, TENT_LANES, add_tent
+from slsrace.components.jit.sparse_set import SparseSet, new_sparse_set
 from slsrace.components.t_colouring.network import Separations
 
 
@@ -22,7 +22,7 @@ class SpanTables(NamedTuple):
     colours: Array
     values: int
     costs: Array  # [vertex, colour], with what the vertex's own variables add
-    troubled: Roster
+    conflicting: SparseSet
     weights: Array
     caps: Array
 
@@ -57,16 +57,16 @@ class SpanTables(NamedTuple):
             other, weight = signed(network.ends[unsigned(edge)]), signed(self.weights[unsigned(edge)])
             self.cast(edge, other, old, -weight)
             self.cast(edge, other, new, weight)
-        for place in range(self.troubled.size() - 1, -1, -1):
-            if self.present(self.troubled.at(place)) == 0:
-                self.troubled.mark(self.troubled.at(place), False)
+        for place in range(self.conflicting.size() - 1, -1, -1):
+            if self.present(self.conflicting.at(place)) == 0:
+                self.conflicting.mark(self.conflicting.at(place), False)
         left, edge = self.present(variable), first
-        self.troubled.mark(variable, left > 0)
+        self.conflicting.mark(variable, left > 0)
         while left > 0:
             other = network.ends[unsigned(edge)]
             for rival in range(network.firsts[other], network.firsts[other + 1]):
                 if abs(self.colours[rival] - new) < network.gaps[unsigned(edge)] and rival != variable:
-                    self.troubled.mark(signed(rival), True)
+                    self.conflicting.mark(signed(rival), True)
                     left -= self.weights[edge] * self.excess(edge, self.colours[rival] - new)
             edge += 1
 
@@ -84,7 +84,7 @@ class SpanTables(NamedTuple):
                     signed(self.weights[edge]),
                 )
         for variable in range(len(self.colours)):
-            self.troubled.mark(variable, self.present(variable) > 0)
+            self.conflicting.mark(variable, self.present(variable) > 0)
 
 
 def new_tables(network: Separations, colours: Array, values: int, *, split: bool, graded: bool) -> SpanTables:
@@ -94,7 +94,7 @@ def new_tables(network: Separations, colours: Array, values: int, *, split: bool
     if not split:
         weights[network.starts[:-1]], caps[network.starts[:-1]] = BARRED, 1
     costs = new_table(len(network.starts) - 1, padded(values + TENT_LANES, ROW_LANES))
-    return SpanTables(network, colours, values, costs, new_roster(len(colours)), weights, caps)
+    return SpanTables(network, colours, values, costs, new_sparse_set(len(colours)), weights, caps)
 
 
 @kernel

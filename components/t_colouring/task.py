@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from slsrace.components.colouring.task import checked_limit
-from slsrace.components.compiled.jit import Array
+from slsrace.components.graphs.limits import checked_limit
+from slsrace.components.jit.jit import Array
 from slsrace.components.t_colouring.bounds import lower_bound
 from slsrace.components.t_colouring.network import count_conflicts, demands_of, separations_of, summed
 from slsrace.instances.errors import InstanceError

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, signed
 from slsrace.components.framework.kinds import Neighbourhood
 from slsrace.components.framework.registry import component
+from slsrace.components.jit.jit import Array, signed
 from slsrace.components.t_colouring.attempts import TabledSets
 from slsrace.components.t_colouring.tables import SpanTables
 
@@ -18,10 +19,13 @@ _VARIABLE, _LOWEST, _HIGHEST = range(3)
 class VariableSets(TabledSets):
     """The cost is conflicts x colours at the start + span + colours in use + the highest (equation 5.1)."""
 
+    @cached_property
+    def uses(self) -> Array:
+        """How many variables hold each colour."""
+        return np.zeros(self.values, np.int64)
+
     def refresh(self) -> None:
         super().refresh()
-        if not hasattr(self, "uses"):
-            self.uses = np.zeros(self.values, np.int64)
         self.uses[:] = np.bincount(self.variables, minlength=self.values)
 
     def evaluate(self) -> float:
@@ -48,11 +52,11 @@ class SpanShifts(NamedTuple):
         return colour
 
     def items(self) -> int:
-        return self.tables.troubled.size() or signed(self.uses[self.edge(len(self.uses) - 1, -1, -1)])
+        return self.tables.conflicting.size() or signed(self.uses[self.edge(len(self.uses) - 1, -1, -1)])
 
     def options(self, item: int) -> int:
-        colours, variable = self.tables.colours, self.tables.troubled.at(item)
-        if self.tables.troubled.size() == 0:
+        colours, variable = self.tables.colours, self.tables.conflicting.at(item)
+        if self.tables.conflicting.size() == 0:
             top, variable = self.edge(len(self.uses) - 1, -1, -1), -1
             while item >= 0:
                 variable += 1

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, inline
-from slsrace.components.compiled.lanes import WIDTH, byte_matrix, load, splat, store
 from slsrace.components.framework.kinds import Neighbourhood
 from slsrace.components.framework.registry import component
+from slsrace.components.jit.jit import Array, inline
+from slsrace.components.jit.lanes import WIDTH, byte_matrix, load, splat, store
+from slsrace.components.timetabling.room_matching import TRIAL
 from slsrace.components.timetabling.schedule import Schedule
-from slsrace.components.timetabling.seating import TRIAL
 from slsrace.components.timetabling.tables import Tables
 from slsrace.instances.timetabling import SLOTS
 
@@ -117,30 +117,30 @@ def _gather_students(moves: Chains) -> None:
 @inline
 def _has_rooms(moves: Chains, side: int) -> bool:
     """Whether one slot can seat those who stay and those who come."""
-    seating, slot = moves.tables.seating, moves.state[side]
-    for word in range(seating.vacant.shape[1]):
-        seating.vacant[TRIAL, word] = seating.vacant[slot, word]
+    matching, slot = moves.tables.seating, moves.state[side]
+    for word in range(matching.vacant.shape[1]):
+        matching.vacant[TRIAL, word] = matching.vacant[slot, word]
     for room in range(moves.linked.shape[1]):
-        seating.occupants[TRIAL, room] = seating.occupants[slot, room]
+        matching.occupants[TRIAL, room] = matching.occupants[slot, room]
         if moves.linked[side, room]:
-            seating.vacate(TRIAL, room)
+            matching.vacate(TRIAL, room)
     for index in range(moves.state[_LENGTH]):
-        if _destination(moves, index) == slot and not seating.seat(moves.chain[index, 0], TRIAL):
+        if _destination(moves, index) == slot and not matching.seat(moves.chain[index, 0], TRIAL):
             return False
     return True
 
 
 def _chains(solution: Schedule, *, whole_slots: bool, rematch: bool) -> Chains:
-    faculty = solution.instance
+    fixed = solution.instance
     return Chains(
         solution.tables,
-        faculty.available,
+        fixed.available,
         whole_slots,
         rematch,
         np.zeros(3, np.int64),
-        np.zeros((2 * faculty.rooms + 1, 2), np.int64),
-        np.zeros((2, faculty.rooms), bool),
-        byte_matrix(2, faculty.instance.students),
+        np.zeros((2 * fixed.rooms + 1, 2), np.int64),
+        np.zeros((2, fixed.rooms), bool),
+        byte_matrix(2, fixed.instance.students),
     )
 
 

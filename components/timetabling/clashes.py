@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled
-from slsrace.components.compiled.lanes import (
+from slsrace.components.jit.jit import Array, compiled
+from slsrace.components.jit.lanes import (
     TABLE_SIZE,
     WIDTH,
     Lanes,
@@ -19,7 +19,7 @@ from slsrace.components.compiled.lanes import (
     splat,
     store,
 )
-from slsrace.components.timetabling.faculty import Faculty
+from slsrace.components.timetabling.instance_tables import InstanceTables
 from slsrace.instances.timetabling import SLOTS
 
 NOWHERE = SLOTS  # the row of unplaced events
@@ -71,15 +71,15 @@ class Clashes(NamedTuple):
         return comes & ~equal(admitted & load(self.address, _BIT, at), splat(0))
 
 
-def new_clashes(faculty: Faculty) -> Clashes:
+def new_clashes(fixed: InstanceTables) -> Clashes:
     rows = (SLOTS + 1, TABLE_SIZE, 2)
-    clashes = Clashes(faculty.conflicts, *(byte_matrix(count, faculty.columns) for count in rows))
+    clashes = Clashes(fixed.conflicts, *(byte_matrix(count, fixed.columns) for count in rows))
     slots = np.arange(SLOTS)
-    clashes.address[:, faculty.events : faculty.columns] = np.array([slots >> 3, 1 << (slots & 7)])
-    clashes.counts[NOWHERE, : faculty.events] = 1  # matches no conflict, so only phantoms are partners
+    clashes.address[:, fixed.events : fixed.columns] = np.array([slots >> 3, 1 << (slots & 7)])
+    clashes.counts[NOWHERE, : fixed.events] = 1  # matches no conflict, so only phantoms are partners
     return clashes
 
 
-def clear_clashes(clashes: Clashes, faculty: Faculty) -> None:
-    clashes.counts[:SLOTS, : faculty.events] = np.where(faculty.available.T, np.int8(0), np.int8(_CLOSED))
-    clashes.address[_BIT, : faculty.events] = 0
+def clear_clashes(clashes: Clashes, fixed: InstanceTables) -> None:
+    clashes.counts[:SLOTS, : fixed.events] = np.where(fixed.available.T, np.int8(0), np.int8(_CLOSED))
+    clashes.address[_BIT, : fixed.events] = 0

@@ -6,14 +6,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array
-from slsrace.components.compiled.lanes import byte_matrix
 from slsrace.components.framework.kinds import Construction, StepwiseConstruction
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
+from slsrace.components.jit.jit import Array
+from slsrace.components.jit.lanes import byte_matrix
 from slsrace.components.timetabling.ejection import Ejection, Repair
-from slsrace.components.timetabling.faculty import Faculty
 from slsrace.components.timetabling.heuristics import Order, Placement, ordered_events, preference
+from slsrace.components.timetabling.instance_tables import InstanceTables
 from slsrace.components.timetabling.placing import Plan, place
 from slsrace.components.timetabling.schedule import Schedule
 from slsrace.instances.timetabling import SLOTS
@@ -28,7 +28,7 @@ class _Sequential(StepwiseConstruction):
 
     def extend(
         self,
-        instance: Faculty,
+        instance: InstanceTables,
         run: Run,
         *,
         kept: Array | None = None,
@@ -87,6 +87,6 @@ class SemiRandom(Construction):
 
     repair: Repair = Ejection()
 
-    def build(self, instance: Faculty, run: Run) -> Schedule:
+    def build(self, instance: InstanceTables, run: Run) -> Schedule:
         slots = run.rng.integers(SLOTS, size=instance.events, dtype=np.int32)
         return Greedy(repair=self.repair).extend(instance, run, kept=slots, laxity=1.0)

@@ -7,13 +7,13 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slsrace.components.compiled.jit import Array, inline, kernel, signed
 from slsrace.components.framework.kinds import Neighbourhood
+from slsrace.components.framework.moves import compiled_moves
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Solution
-from slsrace.components.kernels.moves import compiled_moves
-from slsrace.components.timetabling.faculty import Faculty
+from slsrace.components.jit.jit import Array, inline, kernel, signed
+from slsrace.components.timetabling.instance_tables import InstanceTables
 from slsrace.components.timetabling.schedule import Schedule
 from slsrace.instances.timetabling import SLOTS
 
@@ -121,9 +121,9 @@ class Draft(Solution):
     """A cell (rooms x slot + room) for each event, or -1. The cost counts the broken hard constraints."""
 
     lower_bound = 0.0
-    instance: Faculty
+    instance: InstanceTables
 
-    def __init__(self, faculty: Faculty, cells: ArrayLike) -> None:
+    def __init__(self, faculty: InstanceTables, cells: ArrayLike) -> None:
         vacancies = SLOTS * faculty.rooms - np.count_nonzero(np.asarray(cells) >= 0)
         shapes = ((SLOTS, faculty.events), SLOTS * faculty.rooms, vacancies, faculty.events + 2)
         self._tables = [np.zeros(shape, np.int32) for shape in shapes]
@@ -132,17 +132,17 @@ class Draft(Solution):
     @classmethod
     def of(cls, schedule: Schedule, run: Run) -> Draft:
         """A schedule, with its unplaced events in random vacant cells while there are any."""
-        faculty, timetable = schedule.instance, schedule.timetable()
-        cells = np.where(timetable.slots >= 0, faculty.rooms * timetable.slots + timetable.rooms, -1)
-        vacant = run.rng.permutation(np.setdiff1d(np.arange(SLOTS * faculty.rooms), cells))
-        waiting = np.flatnonzero((cells < 0) & faculty.placeable)[: len(vacant)]
+        fixed, timetable = schedule.instance, schedule.timetable()
+        cells = np.where(timetable.slots >= 0, fixed.rooms * timetable.slots + timetable.rooms, -1)
+        vacant = run.rng.permutation(np.setdiff1d(np.arange(SLOTS * fixed.rooms), cells))
+        waiting = np.flatnonzero((cells < 0) & fixed.placeable)[: len(vacant)]
         cells[waiting] = vacant[: len(waiting)]
-        return cls(faculty, cells)
+        return cls(fixed, cells)
 
     def moves(self, *, swaps: bool) -> CellMoves:
-        faculty = self.instance
-        fixed = (faculty.conflicts, ~faculty.instance.suitable, faculty.order_starts, faculty.orders)
-        return CellMoves._make((self.variables, *fixed, *self._tables, swaps))
+        fixed = self.instance
+        constraints = (fixed.conflicts, ~fixed.instance.suitable, fixed.order_starts, fixed.orders)
+        return CellMoves._make((self.variables, *constraints, *self._tables, swaps))
 
     def refresh(self) -> None:
         moves, placed = self.moves(swaps=True), np.flatnonzero(self.variables >= 0)
@@ -153,13 +153,13 @@ class Draft(Solution):
         _count_all(moves)
 
     def evaluate(self) -> float:
-        faculty, placed = self.instance, np.flatnonzero(self.variables >= 0)
-        slots, rooms = np.divmod(self.variables, faculty.rooms)
-        alone = ~faculty.instance.suitable[placed, rooms[placed]], ~faculty.available[placed, slots[placed]]
-        together = (slots[placed, None] == slots) & (faculty.conflicts[placed, : faculty.events] == -1)
-        own = slots[np.repeat(np.arange(faculty.events), np.diff(faculty.order_starts))]
-        other = slots[faculty.orders[:, 0]]
-        reversed_ = (np.minimum(own, other) >= 0) & ((other - own) * faculty.orders[:, 1] < 0)
+        fixed, placed = self.instance, np.flatnonzero(self.variables >= 0)
+        slots, rooms = np.divmod(self.variables, fixed.rooms)
+        alone = ~fixed.instance.suitable[placed, rooms[placed]], ~fixed.available[placed, slots[placed]]
+        together = (slots[placed, None] == slots) & (fixed.conflicts[placed, : fixed.events] == -1)
+        own = slots[np.repeat(np.arange(fixed.events), np.diff(fixed.order_starts))]
+        other = slots[fixed.orders[:, 0]]
+        reversed_ = (np.minimum(own, other) >= 0) & ((other - own) * fixed.orders[:, 1] < 0)
         return float(np.sum(alone) + (together.sum() + reversed_.sum()) / 2)
 
 

@@ -7,12 +7,12 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, inline, kernel, signed
-from slsrace.components.compiled.randomness import RandomStream
 from slsrace.components.framework.block import Block
 from slsrace.components.framework.fields import Range
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
+from slsrace.components.jit.jit import Array, compiled, inline, kernel, signed
+from slsrace.components.jit.randomness import RandomStream
 from slsrace.components.timetabling.schedule import Schedule
 from slsrace.components.timetabling.tables import Tables
 from slsrace.instances.timetabling import SLOTS
@@ -53,21 +53,19 @@ class Ejection(Repair):
     tenure: Annotated[int, Range(1, 100, log=True)] = 2
 
     def complete(self, schedule: Schedule, run: Run) -> None:
-        faculty, tables = schedule.instance, schedule.tables
+        fixed, tables = schedule.instance, schedule.tables
         state = _State(
             self.growth,
             self.tenure,
-            faculty.available,
-            np.ones(faculty.columns),
-            np.zeros((faculty.events, SLOTS), np.int64),
+            fixed.available,
+            np.ones(fixed.columns),
+            np.zeros((fixed.events, SLOTS), np.int64),
             np.ones(1, np.int64),
             np.zeros(2),
             schedule.variables.copy(),
         )
         while not schedule.complete and not run.over:
-            began = run.seconds
-            steps = _eject(tables, state, run.random, run.slice_steps(_eject))
-            run.count_slice(_eject, steps, run.seconds - began)
+            run.slice(_eject, tables, state, run.random)
         schedule.variables[:] = state.best
 
 
@@ -89,7 +87,7 @@ def _eject(tables: Tables, state: _State, random: RandomStream, steps: int) -> i
     while waiting.size() > 0 and taken < steps:
         taken += SLOTS
         state.iteration[0] += 1
-        event = waiting.event(random.below(waiting.size()))
+        event = waiting.at(random.below(waiting.size()))
         slot, evicted = _cheapest_slot(tables, state, random, event)
         if slot >= 0:
             waiting.remove(event)
@@ -148,19 +146,19 @@ def _room_giver(tables: Tables, state: _State, event: int, slot: int) -> int:
 @inline
 def _force(tables: Tables, state: _State, random: RandomStream, event: int, slot: int, evicted: int) -> None:
     """Only the slots and the rooms are kept up to date, since nothing else is read here."""
-    seating = tables.seating
-    for room in range(seating.occupants.shape[1] - 1):
-        occupant = signed(seating.occupants[slot, room])
+    matching = tables.seating
+    for room in range(matching.occupants.shape[1] - 1):
+        occupant = signed(matching.occupants[slot, room])
         if occupant == evicted or tables.clashes.conflicts[event, occupant]:
             _send_away(tables, state, random, occupant, room)
     for row in range(tables.order_starts[event], tables.order_starts[event + 1]):
         if _out_of_order(tables, row, slot):
             other = signed(tables.orders[row, 0])
             left = signed(tables.slots[other])
-            _send_away(tables, state, random, other, seating.room_of(other, left))
-            seating.settle(left)
-    seating.seat(event, slot)
-    seating.settle(slot)
+            _send_away(tables, state, random, other, matching.room_of(other, left))
+            matching.settle(left)
+    matching.seat(event, slot)
+    matching.settle(slot)
     tables.slots[event] = slot
     state.weights[event] += state.growth
     state.penalties[_NOW] -= tables.penalties[event]

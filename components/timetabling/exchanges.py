@@ -6,10 +6,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, inline, signed, unsigned
-from slsrace.components.compiled.lanes import WIDTH, byte_matrix, load, lowest_bit, signs, splat
 from slsrace.components.framework.kinds import Neighbourhood
 from slsrace.components.framework.registry import component
+from slsrace.components.jit.jit import Array, inline, signed, unsigned
+from slsrace.components.jit.lanes import WIDTH, byte_matrix, load, lowest_bit, signs, splat
 from slsrace.components.timetabling.clashes import NOWHERE
 from slsrace.components.timetabling.schedule import Schedule
 from slsrace.components.timetabling.tables import Tables
@@ -90,7 +90,7 @@ class Exchanges(NamedTuple):
 @inline
 def _event(moves: Exchanges, item: int) -> int:
     events = len(moves.tables.slots)
-    return item if item < events else moves.tables.waiting.event((item - events) // _EXTRA_TURNS)
+    return item if item < events else moves.tables.waiting.at((item - events) // _EXTRA_TURNS)
 
 
 @inline

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array
-from slsrace.components.timetabling.faculty import Faculty
+from slsrace.components.jit.jit import Array
+from slsrace.components.timetabling.instance_tables import InstanceTables
 from slsrace.components.timetabling.placing import Preference
 from slsrace.instances.timetabling import DAYS, PERIODS, SLOTS
 
@@ -36,26 +36,26 @@ _SPREAD = {
 }
 
 
-def ordered_events(faculty: Faculty, order: Order) -> Array:
+def ordered_events(fixed: InstanceTables, order: Order) -> Array:
     """All events, the hardest first. Ties go to the higher degree, then to the lower number."""
-    instance, suitable = faculty.instance, faculty.instance.suitable
+    instance, suitable = fixed.instance, fixed.instance.suitable
     difficulty: dict[str, Callable[[], Array]] = {
-        "degree": lambda: faculty.degrees,
-        "weighted_degree": lambda: faculty.shared_students,
+        "degree": lambda: fixed.degrees,
+        "weighted_degree": lambda: fixed.shared_students,
         "students": lambda: instance.sizes,
         "fewest_rooms": lambda: -suitable.sum(axis=1),
         "features": lambda: instance.event_features.sum(axis=1),
         "contested_rooms": lambda: suitable @ suitable.sum(axis=0),
     }
-    return np.lexsort((-faculty.degrees, -difficulty[order]()))
+    return np.lexsort((-fixed.degrees, -difficulty[order]()))
 
 
-def preference(faculty: Faculty, placement: Placement) -> Preference:
+def preference(fixed: InstanceTables, placement: Placement) -> Preference:
     """Ties that the rule leaves go to the first slot, then to the first room."""
-    wanted_by, late = faculty.instance.suitable.sum(axis=0), SLOTS - 1 - _SLOT
-    major = faculty.columns + faculty.rooms  # above any minor key
+    wanted_by, late = fixed.instance.suitable.sum(axis=0), SLOTS - 1 - _SLOT
+    major = fixed.columns + fixed.rooms  # above any minor key
     cells, per_parallel, per_use = {
-        "smallest_room": (faculty.instance.capacities.astype(np.int64) * major, -1, 0),
+        "smallest_room": (fixed.instance.capacities.astype(np.int64) * major, -1, 0),
         "least_used_room": (0, 0, 1),
         "latest_slot": (late * major + wanted_by, 0, 0),
         "quiet_room_late": (wanted_by * major + late, 0, 0),
@@ -64,4 +64,4 @@ def preference(faculty: Faculty, placement: Placement) -> Preference:
         "first_cell": (0, 0, 0),
         **{name: (ranks, 0, 0) for name, ranks in _SPREAD.items()},
     }[placement]
-    return Preference(np.zeros((SLOTS, faculty.rooms), np.int64) + cells, per_parallel, per_use)
+    return Preference(np.zeros((SLOTS, fixed.rooms), np.int64) + cells, per_parallel, per_use)

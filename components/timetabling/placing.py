@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, inline, kernel
-from slsrace.components.compiled.lanes import WIDTH, equal, load, splat, store
-from slsrace.components.compiled.randomness import RandomStream
+from slsrace.components.jit.jit import Array, compiled, inline, kernel
+from slsrace.components.jit.lanes import WIDTH, equal, load, splat, store
+from slsrace.components.jit.randomness import RandomStream
 from slsrace.components.timetabling.tables import Tables
 from slsrace.instances.timetabling import SLOTS, UNPLACED
 
@@ -38,7 +38,7 @@ class Plan(NamedTuple):
 @kernel
 def place(tables: Tables, plan: Plan, random: RandomStream) -> None:
     """An event for which no cell is free of violations stays unplaced."""
-    seating = tables.seating
+    matching = tables.seating
     for turn in range(len(plan.events)):
         if plan.by_saturation:
             _bring_forward_tightest(tables, plan, turn)
@@ -49,7 +49,7 @@ def place(tables: Tables, plan: Plan, random: RandomStream) -> None:
         if len(plan.attraction) > 0:
             _keep_one_slot(plan, random, event, limit)
         slot, room = _preferred_cell(tables, plan, event, limit)
-        seating.occupy(slot, room, event)
+        matching.occupy(slot, room, event)
         tables.book(event, slot)
         tables.settle(UNPLACED, slot)
         plan.parallel[slot] += 1
@@ -98,11 +98,11 @@ def _keep_one_slot(plan: Plan, random: RandomStream, event: int, limit: float) -
 
 @inline
 def _preferred_cell(tables: Tables, plan: Plan, event: int, limit: float) -> tuple[int, int]:
-    seating, preference = tables.seating, plan.preference
+    matching, preference = tables.seating, plan.preference
     lowest, cell = np.inf, (0, 0)
     for slot in range(SLOTS):
         for room in range(len(plan.uses) if plan.costs[slot] <= limit else 0):
-            if seating.suits[event, room] and seating.occupants[slot, room] >= len(tables.slots):
+            if matching.suits[event, room] and matching.occupants[slot, room] >= len(tables.slots):
                 rank = preference.per_parallel * plan.parallel[slot] + preference.per_use * plan.uses[room]
                 if rank + preference.cells[slot, room] < lowest:
                     lowest, cell = rank + preference.cells[slot, room], (slot, room)

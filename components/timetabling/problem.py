@@ -12,7 +12,7 @@ from slsrace.components.framework.solution import Solution
 from slsrace.components.running.problems import problem
 from slsrace.components.timetabling import presets
 from slsrace.components.timetabling.draft import Draft
-from slsrace.components.timetabling.faculty import Faculty
+from slsrace.components.timetabling.instance_tables import InstanceTables
 from slsrace.components.timetabling.schedule import Schedule
 from slsrace.instances import timetabling
 from slsrace.instances.timetabling import Instance, Timetable
@@ -42,12 +42,12 @@ class Timetabling(Problem):
         precedes[0, 1] = precedes[1, 0] = True
         return replace(instance, precedes=precedes)
 
-    def prepare(self, instance: Instance | Faculty) -> Faculty:
-        if isinstance(instance, Faculty):
+    def prepare(self, instance: Instance | InstanceTables) -> InstanceTables:
+        if isinstance(instance, InstanceTables):
             return instance
         if not isinstance(instance, Instance):
             raise ValueError(f"a timetabling instance is a file or an Instance, not {instance!r}")
-        return Faculty(instance)
+        return InstanceTables(instance)
 
     def representations(self, solution: Schedule) -> list[Solution]:
         return [solution, Draft.of(solution, Run(steps=1, seed=0))]
@@ -55,8 +55,10 @@ class Timetabling(Problem):
     def assess(self, solution: Schedule) -> Assessment:
         return _assessment(solution.instance.instance, solution.timetable())
 
-    def obstacles(self, instance: Instance | Faculty) -> list[str]:
-        return timetabling.find_obstacles(instance.instance if isinstance(instance, Faculty) else instance)
+    def obstacles(self, instance: Instance | InstanceTables) -> list[str]:
+        return timetabling.find_obstacles(
+            instance.instance if isinstance(instance, InstanceTables) else instance
+        )
 
     def write(self, solution: Schedule, path: Path) -> None:
         timetabling.write_timetable(solution.timetable(), path)

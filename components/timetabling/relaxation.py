@@ -6,13 +6,13 @@ from typing import Annotated
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array
 from slsrace.components.framework.fields import Range
 from slsrace.components.framework.kinds import Search
 from slsrace.components.framework.registry import component
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Snapshot
-from slsrace.components.searches.driver import Survey
+from slsrace.components.jit.jit import Array
+from slsrace.components.kernels.runner import Survey
 from slsrace.components.searches.temperatures import Temperature
 from slsrace.components.timetabling.schedule import Schedule
 
@@ -52,15 +52,15 @@ class _LooseSchedule(Schedule):
     provisional = True
 
     def __init__(self, strict: Schedule, terms: Relaxed, run: Run) -> None:
-        faculty = strict.instance
+        fixed = strict.instance
         self.best = strict.snapshot()
         self.recovered = False
         self._tolerated = strict.penalties[strict.variables < 0].sum()
         self._strict, self._terms, self._run = strict, terms, run
-        self._sizes = (1 - terms.evenness) * faculty.instance.sizes + terms.evenness * faculty.mean_size
+        self._sizes = (1 - terms.evenness) * fixed.instance.sizes + terms.evenness * fixed.mean_size
         self._sizes = np.maximum(self._sizes, 1.0)
-        self._surcharges = np.zeros(faculty.events)
-        super().__init__(faculty, strict.variables, penalties=self._prices())
+        self._surcharges = np.zeros(fixed.events)
+        super().__init__(fixed, strict.variables, penalties=self._prices())
 
     def reprice(self, passed: Snapshot) -> None:
         missing, out = passed.variables < 0, self.variables < 0

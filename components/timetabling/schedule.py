@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from slsrace.components.compiled.jit import Array, kernel, signed
 from slsrace.components.framework.solution import Solution
+from slsrace.components.jit.jit import Array, kernel, signed
+from slsrace.components.jit.sparse_set import new_sparse_set, refill
 from slsrace.components.timetabling.clashes import clear_clashes, new_clashes
-from slsrace.components.timetabling.diary import new_diary, soft_cost
-from slsrace.components.timetabling.faculty import Faculty
-from slsrace.components.timetabling.seating import clear_seating, new_seating
+from slsrace.components.timetabling.instance_tables import InstanceTables
+from slsrace.components.timetabling.room_matching import clear_room_matching, new_room_matching
+from slsrace.components.timetabling.soft_costs import new_soft_costs, soft_cost
 from slsrace.components.timetabling.tables import Tables
-from slsrace.components.timetabling.waiting import new_waiting, reset_waiting
 from slsrace.instances.timetabling import SLOTS, UNPLACED, Timetable, check, list_violations
 
 
@@ -24,20 +24,25 @@ class Schedule(Solution):
     """
 
     lower_bound = 0.0
-    instance: Faculty
+    instance: InstanceTables
 
     def __init__(
-        self, faculty: Faculty, slots: ArrayLike | None = None, *, penalties: Array | None = None
+        self, faculty: InstanceTables, slots: ArrayLike | None = None, *, penalties: Array | None = None
     ) -> None:
         self.penalties = faculty.penalties if penalties is None else penalties
-        self._parts = (new_clashes(faculty), new_seating(faculty), new_diary(faculty), new_waiting(faculty))
+        self._parts = (
+            new_clashes(faculty),
+            new_room_matching(faculty),
+            new_soft_costs(faculty),
+            new_sparse_set(faculty.events),
+        )
         super().__init__(faculty, np.full(faculty.events, UNPLACED) if slots is None else slots, values=SLOTS)
 
     @property
     def tables(self) -> Tables:
         """For compiled moves."""
-        faculty = self.instance
-        return Tables(self.variables, self.penalties, faculty.order_starts, faculty.orders, *self._parts)
+        fixed = self.instance
+        return Tables(self.variables, self.penalties, fixed.order_starts, fixed.orders, *self._parts)
 
     @property
     def complete(self) -> bool:
@@ -47,8 +52,8 @@ class Schedule(Solution):
     def refresh(self) -> None:
         tables, wanted = self.tables, self.variables.copy()
         clear_clashes(tables.clashes, self.instance)
-        clear_seating(tables.seating, self.instance)
-        reset_waiting(tables.waiting, self.instance)
+        clear_room_matching(tables.seating, self.instance)
+        refill(tables.waiting, np.flatnonzero(self.instance.placeable))
         tables.diary.busy[:] = 0
         self.variables[:] = UNPLACED
         _fill(tables, wanted)
@@ -69,8 +74,8 @@ class Schedule(Solution):
         return Timetable(self.variables, rooms[: self.instance.events].astype(np.int32))
 
     def blame(self) -> NDArray[np.float64]:
-        diary, events = self.tables.diary, self.instance.events
-        saved = (diary.margins[self.variables] & diary.attends[:events]).sum(axis=1, dtype=np.int32)
+        costs, events = self.tables.diary, self.instance.events
+        saved = (costs.margins[self.variables] & costs.attends[:events]).sum(axis=1, dtype=np.int32)
         return np.where(self.variables >= 0, np.maximum(saved, 0), self.instance.instance.sizes + 1.0)
 
     def distance(self, first: NDArray[np.int32], second: NDArray[np.int32]) -> int:

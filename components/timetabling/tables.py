@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from slsrace.components.compiled.jit import Array, compiled, signed
+from slsrace.components.jit.jit import Array, compiled, signed
+from slsrace.components.jit.sparse_set import SparseSet
 from slsrace.components.timetabling.clashes import NOWHERE, Clashes
-from slsrace.components.timetabling.diary import Diary
-from slsrace.components.timetabling.seating import Seating
-from slsrace.components.timetabling.waiting import Waiting
+from slsrace.components.timetabling.room_matching import RoomMatching
+from slsrace.components.timetabling.soft_costs import SoftCosts
 from slsrace.instances.timetabling import PERIODS, UNPLACED
 
 _MOST_CLASHES = 253  # with more, a byte's count could wrap around to 0 or 1
@@ -26,9 +26,9 @@ class Tables(NamedTuple):
     order_starts: Array
     orders: Array
     clashes: Clashes
-    seating: Seating
-    diary: Diary
-    waiting: Waiting
+    seating: RoomMatching
+    diary: SoftCosts
+    waiting: SparseSet  # the events that have no slot, and could have one
 
     def can_move(self, event: int, slot: int) -> bool:
         """Whether an event can go to another slot, if the rooms there are matched anew."""

@@ -3,12 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from slsrace.instances.colouring.data import Graph
 from slsrace.instances.errors import InstanceError
+
+
+# SciPy is slow to import and NetworkX may be absent, so their objects are known by their methods.
+@runtime_checkable
+class _SparseMatrix(Protocol):
+    shape: tuple[int, ...]
+
+    def tocoo(self) -> Any: ...
+    def nonzero(self) -> Any: ...
+
+
+@runtime_checkable
+class _NetworkXGraph(Protocol):
+    nodes: Any
+    edges: Any
 
 
 def as_graph(source: Any) -> Graph:
@@ -22,11 +37,11 @@ def as_graph(source: Any) -> Graph:
     """
     if isinstance(source, Graph):
         return source
-    if hasattr(source, "tocoo"):
+    if isinstance(source, _SparseMatrix):
         if len(source.shape) != 2 or source.shape[0] != source.shape[1]:
             raise InstanceError(f"an adjacency matrix must be square, but has the shape {source.shape}")
         return Graph(source.shape[0], np.stack(source.nonzero(), axis=1))
-    if hasattr(source, "nodes") and hasattr(source, "edges"):
+    if isinstance(source, _NetworkXGraph):
         return _labelled(source.nodes, list(source.edges()))
     if isinstance(source, np.ndarray) and source.dtype.kind in "iu" and source.shape[1:] == (2,):
         return Graph(int(source.max(initial=0)) + 1, source)

@@ -48,6 +48,7 @@ def solve(
     import secrets
 
     from slsrace.components import Run, assemble
+    from slsrace.components.graphs.limits import LimitsColours
     from slsrace.components.running.solving import execute
     from slsrace.race.cli.durations import duration_option
     from slsrace.race.cli.errors import FAILED, INTERRUPTED
@@ -67,7 +68,7 @@ def solve(
         named = config is not None and Path(config).is_file() and not str(error).startswith(config)
         raise ValueError(f"{config}: {error}" if named else str(error)) from None
     read = found.read(instance)
-    if hasattr(found, "with_colours"):
+    if isinstance(found, LimitsColours):
         read = found.with_colours(read, colours)
     elif colours is not None:
         raise ValueError(f"--colours is for graphs, but the problem of {instance} is {found.name}")

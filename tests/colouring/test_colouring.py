@@ -11,7 +11,7 @@ from slsrace import components as blocks
 from slsrace.components import Run, check_neighbourhood, solve
 from slsrace.components import colouring as gcp
 from slsrace.components.colouring.attempts import Target
-from slsrace.components.kernels import taboo
+from slsrace.components.kernels import tabu_list
 from slsrace.instances import InstanceError
 from slsrace.instances.colouring import Graph, check, flat, quasigroup, read_instance, uniform
 
@@ -142,7 +142,7 @@ def test_tabu_search_makes_its_iterations_and_outlives_its_clock(monkeypatch):
         return run.steps - len(solution.variables), solution.variables.tolist()
 
     plain = outcome()
-    monkeypatch.setattr(taboo, "LATEST", 100)
+    monkeypatch.setattr(tabu_list, "LATEST", 100)
     assert outcome() == plain
     assert plain[0] == 3000
 

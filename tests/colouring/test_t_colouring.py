@@ -116,9 +116,9 @@ def test_reassignment_finds_free_colours_whenever_they_exist(taken, split):
     solution = tcp.FixedSets(Target(tcp.Task(instance), 14, np.zeros(0), split, False), held + sorted(taken))
     possible = any(min(np.diff(each)) >= 3 for each in itertools.combinations(free, 3))
     if taken & set(held):
-        troubled = solution.tables.troubled
+        conflicting = solution.tables.conflicting
         moved = reassign(
-            tcp.Reassignment().bind(solution), int(troubled.places[held.index(min(taken & set(held)))]) - 1
+            tcp.Reassignment().bind(solution), int(conflicting.places[held.index(min(taken & set(held)))]) - 1
         )
         assert moved == possible == (solution.check() == 0)
 

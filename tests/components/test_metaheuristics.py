@@ -22,10 +22,10 @@ from slsrace.components import (
     solve,
 )
 from slsrace.components.framework.registry import Place, default_block, runnable
+from slsrace.components.kernels.runner import Runner
 from slsrace.components.kernels.scan import new_scan, scan
 from slsrace.components.kernels.walk import new_threshold, walk
 from slsrace.components.landscape import survey_landscape
-from slsrace.components.searches.driver import Driver
 
 WEIGHTS = np.random.default_rng(1).integers(-9, 10, 30).astype(float)
 OPTIMUM = WEIGHTS[WEIGHTS < 0].sum()
@@ -52,30 +52,30 @@ def test_each_finds_the_optimum_within_its_steps(toy, kind):
 @pytest.mark.parametrize("temperature", [0.5, 2.0, 8.0])
 def test_a_walk_at_one_temperature_follows_boltzmann(toy, temperature):
     solution = toy.solution(np.full(20_000, 1.5), np.zeros(20_000), values=2)
-    driver = Driver(toy.flip, solution, Run(steps=10**9, seed=1))
-    walk(driver.moves[0], driver.track, new_threshold()._replace(temperature=temperature), 1_000_000)
+    runner = Runner(toy.flip, solution, Run(steps=10**9, seed=1))
+    walk(runner.moves[0], runner.track, new_threshold()._replace(temperature=temperature), 1_000_000)
     assert solution.variables.mean() == pytest.approx(1 / (1 + math.exp(1.5 / temperature)), abs=0.01)
 
 
 def test_tabu_search_does_not_take_a_move_back(toy):
     """From the optimum, every move is worse, and only the tabu list keeps the next from undoing it."""
     solution, seen = toy.solution(np.ones(50), np.zeros(50), values=2), []
-    driver = Driver(toy.flip, solution, Run(steps=10**6, seed=1))
+    runner = Runner(toy.flip, solution, Run(steps=10**6, seed=1))
     state = new_scan(patience=1000, shape=(50, 2), rule=FixedTenure(20).rule())
     for _ in range(100):
-        driver.slice(scan, state, most=50)
+        runner.slice(scan, state, most=50)
         seen.append(solution.cost)
     assert max(seen) == 1 + 20  # the first move, and those for which it stays tabu
 
 
 def test_geometric_cooling_reheats_when_it_stalls(toy):
     solution = toy.solution(np.ones(10), np.zeros(10), values=2)
-    driver = Driver(toy.flip, solution, Run(steps=10**6, seed=1))
-    schedule, temperatures = Geometric(0.8, 1, reheat_after=2).schedule(10, driver.survey(), driver), []
+    runner = Runner(toy.flip, solution, Run(steps=10**6, seed=1))
+    schedule, temperatures = Geometric(0.8, 1, reheat_after=2).schedule(10, runner.survey(), runner), []
     for _ in range(5):
         temperature, most = next(schedule)
         temperatures.append(temperature)
-        driver.steps += most
+        runner.steps += most
     assert temperatures == pytest.approx([10, 8, 6.4, 15.12, 12.096])
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, inline
-from slsrace.components.compiled.lanes import WIDTH, Lanes, byte_matrix, equal, load, splat, store, total
-from slsrace.components.timetabling.faculty import Faculty
+from slsrace.components.jit.jit import Array, compiled, inline
+from slsrace.components.jit.lanes import WIDTH, Lanes, byte_matrix, equal, load, splat, store, total
+from slsrace.components.timetabling.instance_tables import InstanceTables
 from slsrace.instances.timetabling import DAYS, PERIODS, SLOTS
 
 # In `busy`, each day is followed by a row of free time, and the week begins with one.
@@ -19,7 +19,7 @@ _RUN = 31 * WIDTH
 
 
 @compiled
-class Diary(NamedTuple):
+class SoftCosts(NamedTuple):
     attends: Array
     busy: Array  # [row of a slot, student], as a mask
     loads: Array  # [day, student]: minus the number of events
@@ -70,7 +70,7 @@ def _row(slot: int) -> int:
 
 
 @inline
-def _counted_twice(diary: Diary, groups: Array, first: int, second: int, early: int, late: int) -> int:
+def _counted_twice(costs: SoftCosts, groups: Array, first: int, second: int, early: int, late: int) -> int:
     """The margin of the new slot assumes that the old one is still busy, which matters within a day."""
     one = _row(early) - 1 if late == early + 1 else _row(early) + 1 if late == early + 2 else _FREE_TIME
     other = _row(late) + 1 if late == early + 1 else _FREE_TIME
@@ -78,9 +78,9 @@ def _counted_twice(diary: Diary, groups: Array, first: int, second: int, early: 
     for start in range(0, groups.shape[1], _RUN):
         sums = splat(0)
         for at in range(start, min(start + _RUN, groups.shape[1]), WIDTH):
-            in_a_row = load(diary.busy, one, at) + load(diary.busy, other, at)
+            in_a_row = load(costs.busy, one, at) + load(costs.busy, other, at)
             moving = load(groups, first, at) ^ load(groups, second, at)
-            sums += (_loneliness(load(diary.loads, early // PERIODS, at)) - in_a_row) & moving
+            sums += (_loneliness(load(costs.loads, early // PERIODS, at)) - in_a_row) & moving
         excess += total(sums)
     return excess
 
@@ -92,12 +92,12 @@ def _loneliness(taken: Lanes) -> Lanes:
     return alone + alone - equal(taken, splat(-2))
 
 
-def new_diary(faculty: Faculty) -> Diary:
+def new_soft_costs(fixed: InstanceTables) -> SoftCosts:
     rows = (DAYS * _DAY_ROWS + 1, DAYS, SLOTS + 1)
-    return Diary(faculty.attends, *(byte_matrix(count, faculty.instance.students) for count in rows))
+    return SoftCosts(fixed.attends, *(byte_matrix(count, fixed.instance.students) for count in rows))
 
 
-def soft_cost(diary: Diary) -> int:
-    busy = diary.busy  # the rows of free time keep a run from crossing the night
+def soft_cost(costs: SoftCosts) -> int:
+    busy = costs.busy  # the rows of free time keep a run from crossing the night
     in_a_row = np.count_nonzero(busy[:-2] & busy[1:-1] & busy[2:])
-    return int(in_a_row + np.count_nonzero(diary.loads == -1) + np.count_nonzero(busy[PERIODS::_DAY_ROWS]))
+    return int(in_a_row + np.count_nonzero(costs.loads == -1) + np.count_nonzero(busy[PERIODS::_DAY_ROWS]))

@@ -13,6 +13,7 @@ import os
 import pickle
 import sys
 import uuid
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,8 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import NumbaPickler
 
-from slsrace.components.compiled.fingerprint import fingerprint
+from slsrace.components.jit.fingerprint import fingerprint
+from slsrace.components.jit.numba_hooks import advice
 
 compiled_classes: dict[str, type] = {}
 
@@ -47,6 +49,15 @@ class KernelCache:
         return str(cache_folder())
 
     def load_overload(self, signature: tuple[Any, ...], target_context: Any) -> Any:
+        with _unless_numba_has_changed():
+            return self._load(signature, target_context)
+        return None
+
+    def save_overload(self, signature: tuple[Any, ...], result: Any) -> None:
+        with _unless_numba_has_changed():
+            self._save(signature, result)
+
+    def _load(self, signature: tuple[Any, ...], target_context: Any) -> Any:
         try:
             stored = self._path(signature, target_context.codegen()).read_bytes()
         except OSError:
@@ -62,20 +73,20 @@ class KernelCache:
             return None
         return CompileResult._rebuild(target_context, *parts)
 
-    def save_overload(self, signature: tuple[Any, ...], result: Any) -> None:
+    def _save(self, signature: tuple[Any, ...], result: Any) -> None:
         if result.library.has_dynamic_globals:  # such code holds addresses of this process
             return
         buffer = io.BytesIO()
         _Pickler(buffer, protocol=4).dump(result._reduce())
         path = self._path(signature, result.codegen)
-        draft = path.with_suffix(f".{uuid.uuid4().hex}")
+        temporary = path.with_suffix(f".{uuid.uuid4().hex}")
         try:
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            draft.write_bytes(hashlib.sha256(buffer.getvalue()).digest() + buffer.getvalue())
-            draft.replace(path)
+            temporary.write_bytes(hashlib.sha256(buffer.getvalue()).digest() + buffer.getvalue())
+            temporary.replace(path)
         except OSError:  # a full or read-only disk only costs the next process a compilation
             with contextlib.suppress(OSError):
-                draft.unlink()
+                temporary.unlink()
 
     def flush(self) -> None:
         """Nothing to do: changed code has another digest."""
@@ -83,17 +94,27 @@ class KernelCache:
     def _path(self, signature: tuple[Any, ...], codegen: Any) -> Path:
         toolchain = (sys.version, numba.__version__, llvmlite.__version__, codegen.magic_tuple())
         settings = (numba.config.BOUNDSCHECK, str(numba.config.OPT))
-        code = fingerprint(self._function, *_tuple_classes(signature))
+        code = fingerprint(self._function, *_classes_in(signature))
         digest = hashlib.sha256(repr((toolchain, settings, str(signature), code)).encode()).hexdigest()
         return cache_folder() / f"{self._function.__name__}-{digest[:32]}.kernel"
 
 
-def _tuple_classes(types: Any) -> Iterator[type]:
+@contextlib.contextmanager
+def _unless_numba_has_changed() -> Iterator[None]:
+    """A cache that no longer fits numba costs only time, so the kernel is compiled after all."""
+    try:
+        yield
+    except (AttributeError, TypeError) as error:
+        what = f"the hooks for a cache have changed ({error})"
+        warnings.warn(f"Kernels are compiled anew in every process. {advice(what)}", stacklevel=1)
+
+
+def _classes_in(types: Any) -> Iterator[type]:
     for each in types:
-        if isinstance(each, numba.types.BaseNamedTuple):
+        if isinstance(each, numba.types.BaseNamedTuple | numba.types.EnumMember):
             yield each.instance_class
         if isinstance(each, numba.types.BaseTuple):
-            yield from _tuple_classes(each.types)
+            yield from _classes_in(each.types)
 
 
 class _Pickler(NumbaPickler):  # type: ignore[misc]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Protocol, TypeVar
 
-from slsrace.components.compiled.jit import compiled
 from slsrace.components.framework.errors import BlockError
+from slsrace.components.jit.jit import compiled
 
 Class = TypeVar("Class", bound=type)
 

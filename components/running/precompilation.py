@@ -28,7 +28,7 @@ from slsrace.components.running.conformance import check_neighbourhood
 _STEPS = 20_000
 
 
-def rehearse(problem: Problem) -> None:
+def precompile(problem: Problem) -> None:
     """Compile what the problem's space can run, and check the neighbourhoods that are not built in."""
     instance = problem.prepare(problem.example())
     start = cast(Construction, default_block(Place(Construction, problem.solution)))

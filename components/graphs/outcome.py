@@ -6,10 +6,10 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any
 
-from slsrace.components.compiled.jit import Array
 from slsrace.components.framework.kinds import Solver
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Snapshot, Solution
+from slsrace.components.jit.jit import Array
 
 
 class Outcome(Solution):

@@ -12,14 +12,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from slsrace.components.compiled.jit import Array
-from slsrace.components.compiled.lanes import byte_matrix
+from slsrace.components.jit.jit import Array
+from slsrace.components.jit.lanes import byte_matrix
 from slsrace.instances.timetabling import SLOTS, Instance
 
 _BLOCK = 1024  # events whose shared students are counted at once, which bounds the memory
 
 
-class Faculty:
+class InstanceTables:
     """An instance and its fixed tables. In a byte mask, -1 is true and 0 is false."""
 
     def __init__(self, instance: Instance) -> None:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, inline, signed
-from slsrace.components.compiled.lanes import (
+from slsrace.components.jit.jit import Array, compiled, inline, signed
+from slsrace.components.jit.lanes import (
     WIDTH,
     Lanes,
     byte_matrix,
@@ -18,7 +18,7 @@ from slsrace.components.compiled.lanes import (
     splat,
     store,
 )
-from slsrace.components.timetabling.faculty import Faculty
+from slsrace.components.timetabling.instance_tables import InstanceTables
 from slsrace.instances.timetabling import SLOTS
 
 TRIAL = SLOTS  # a spare row, in which a set of events can be tried
@@ -27,7 +27,7 @@ _QUEUE, _SOURCE, _SEEN = range(3)
 
 
 @compiled
-class Seating(NamedTuple):
+class RoomMatching(NamedTuple):
     suits: Array
     suit_bits: Array
     occupants: Array  # [slot, room]: a column. Vacant rooms, and the imaginary last one, hold the phantom
@@ -116,18 +116,18 @@ class Seating(NamedTuple):
 
 
 @inline
-def _path_to_vacancy(seating: Seating, event: int, slot: int) -> int:
+def _path_to_vacancy(matching: RoomMatching, event: int, slot: int) -> int:
     """Breadth first. Returns a vacant room or -1, and leaves in _SOURCE whose occupant takes each room."""
-    search, words = seating.search, seating.vacant.shape[1]
+    search, words = matching.search, matching.vacant.shape[1]
     for word in range(words):
         search[_SEEN, word] = 0
     mover, source, head, tail = event, -1, 0, 0
     while True:
         for word in range(words):
-            fresh = signs(load(seating.suits, mover, word * WIDTH)) & ~search[_SEEN, word]
+            fresh = signs(load(matching.suits, mover, word * WIDTH)) & ~search[_SEEN, word]
             search[_SEEN, word] |= fresh
-            if fresh & seating.vacant[slot, word]:
-                room = word * WIDTH + lowest_bit(fresh & seating.vacant[slot, word])
+            if fresh & matching.vacant[slot, word]:
+                room = word * WIDTH + lowest_bit(fresh & matching.vacant[slot, word])
                 search[_SOURCE, room] = source
                 return signed(room)
             while fresh:
@@ -138,24 +138,24 @@ def _path_to_vacancy(seating: Seating, event: int, slot: int) -> int:
         if head == tail:
             return -1
         source = search[_QUEUE, head]
-        mover = seating.occupants[slot, source]
+        mover = matching.occupants[slot, source]
         head += 1
 
 
-def new_seating(faculty: Faculty) -> Seating:
-    rooms, planes = faculty.rooms, len(faculty.suit_bits)
-    return Seating(
-        faculty.suits,
-        faculty.suit_bits,
+def new_room_matching(fixed: InstanceTables) -> RoomMatching:
+    rooms, planes = fixed.rooms, len(fixed.suit_bits)
+    return RoomMatching(
+        fixed.suits,
+        fixed.suit_bits,
         np.zeros((TRIAL + 1, rooms + 1), np.int32),
         np.zeros((TRIAL + 1, -(-rooms // WIDTH)), np.int64),
-        byte_matrix(planes, faculty.columns),
+        byte_matrix(planes, fixed.columns),
         byte_matrix(planes, rooms + 1),
         np.zeros((3, rooms), np.int64),
     )
 
 
-def clear_seating(seating: Seating, faculty: Faculty) -> None:
-    seating.occupants[:] = faculty.events + np.arange(TRIAL + 1)[:, None]
-    seating.vacant[:] = (1 << np.minimum(faculty.rooms - np.arange(0, faculty.rooms, WIDTH), WIDTH)) - 1
-    seating.opens[:] = -1
+def clear_room_matching(matching: RoomMatching, fixed: InstanceTables) -> None:
+    matching.occupants[:] = fixed.events + np.arange(TRIAL + 1)[:, None]
+    matching.vacant[:] = (1 << np.minimum(fixed.rooms - np.arange(0, fixed.rooms, WIDTH), WIDTH)) - 1
+    matching.opens[:] = -1

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled
+from slsrace.components.jit.jit import Array, compiled
 
 OUT = -1
-_LUCK_BITS = 21  # enough for the most vertices that a graph may have
+_TIE_BREAKER_BITS = 21  # enough for the most vertices that a graph may have
 
 
 @compiled
@@ -17,24 +17,24 @@ class Ranking(NamedTuple):
     """A tournament tree. A priority is a number from 0 to 2^42, or OUT. Ties fall to a random order."""
 
     tree: Array
-    luck: Array
-    order: Array  # the vertex that has each luck
+    tie_breaker: Array
+    order: Array  # the vertex that has each tie_breaker
 
     def priority(self, vertex: int) -> int:
-        return int(self.tree[len(self.luck) + vertex] >> _LUCK_BITS)
+        return int(self.tree[len(self.tie_breaker) + vertex] >> _TIE_BREAKER_BITS)
 
     def rank(self, vertex: int, priority: int) -> None:
-        node, key = len(self.luck) + vertex, priority << _LUCK_BITS | self.luck[vertex]
+        node, key = len(self.tie_breaker) + vertex, priority << _TIE_BREAKER_BITS | self.tie_breaker[vertex]
         while node > 0 and self.tree[node] != key:
             self.tree[node] = key
             node, key = node >> 1, max(key, self.tree[node ^ 1])
 
     def top(self) -> int:
         """The first vertex, or OUT."""
-        return int(self.order[self.tree[1] & (1 << _LUCK_BITS) - 1]) if self.tree[1] >= 0 else OUT
+        return int(self.order[self.tree[1] & (1 << _TIE_BREAKER_BITS) - 1]) if self.tree[1] >= 0 else OUT
 
 
 def new_ranking(vertices: int, rng: np.random.Generator) -> Ranking:
     """A ranking with every vertex out."""
     order = rng.permutation(vertices)
-    return Ranking(np.full(2 * vertices + 2, OUT << _LUCK_BITS), np.argsort(order), order)
+    return Ranking(np.full(2 * vertices + 2, OUT << _TIE_BREAKER_BITS), np.argsort(order), order)

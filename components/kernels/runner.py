@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slsrace.components.framework.kinds import Neighbourhood
+from slsrace.components.framework.moves import Moves
 from slsrace.components.framework.run import Run
 from slsrace.components.framework.solution import Snapshot, Solution
-from slsrace.components.kernels.moves import Moves
 from slsrace.components.kernels.sample import sample
 from slsrace.components.kernels.track import CURRENT, KEPT, LOWEST, Track
 
@@ -31,7 +31,7 @@ class Survey(NamedTuple):
     solution: Solution
 
 
-class Driver:
+class Runner:
     """Runs kernels on a solution. On leaving its `with` block, the solution is the best that was passed."""
 
     def __init__(self, neighbourhood: Neighbourhood, solution: Solution, run: Run) -> None:
@@ -78,12 +78,10 @@ class Driver:
     def slice(self, kernel: Kernel, state: Any, *, part: int | None = None, most: float = math.inf) -> int:
         """Call `kernel` for about a millisecond, or for `most` steps. Returns the steps that it took."""
         part = self.next_part() if part is None else part
-        run, costs = self.run, self.track.costs
-        work = (kernel, self._parts[part][0].__class__)
+        costs = self.track.costs
         costs[LOWEST] = costs[CURRENT]
-        began = run.seconds
-        steps = kernel(self.moves[part], self.track, state, max(1, int(min(run.slice_steps(work), most))))
-        run.count_slice(work, max(steps, 1), run.seconds - began)
+        work = type(self._parts[part][0])
+        steps = self.run.slice(kernel, self.moves[part], self.track, state, work=work, most=most)
         self.steps += steps
         self._turns[part] += 1
         self._stuck = set() if steps else self._stuck | {part}

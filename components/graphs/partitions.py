@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, kernel
-from slsrace.components.compiled.randomness import RandomStream
 from slsrace.components.framework.run import Run
+from slsrace.components.jit.jit import Array, kernel
+from slsrace.components.jit.randomness import RandomStream
 
 
 def cross_partitions(first: Array, second: Array, colours: int, run: Run, *, rename: bool) -> Array:

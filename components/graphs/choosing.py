@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled
-from slsrace.components.compiled.randomness import RandomStream
-from slsrace.components.compiled.rows import BARRED
 from slsrace.components.framework.run import Run
+from slsrace.components.jit.jit import Array, compiled
+from slsrace.components.jit.randomness import RandomStream
+from slsrace.components.jit.rows import BARRED
 
 
 @compiled

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, inline, signed
-from slsrace.components.compiled.lanes import padded
-from slsrace.components.compiled.randomness import RandomStream
-from slsrace.components.compiled.rows import BARRED, ROW_LANES, least_open
-from slsrace.components.kernels.moves import Moves
+from slsrace.components.framework.moves import Moves
+from slsrace.components.jit.jit import Array, compiled, inline, signed
+from slsrace.components.jit.lanes import padded
+from slsrace.components.jit.randomness import RandomStream
+from slsrace.components.jit.rows import BARRED, ROW_LANES, least_open
 
 # Tabu lists hold 32-bit iterations, so a search turns its clock back once it gets this far.
 LATEST = 1 << 29
@@ -47,6 +47,7 @@ class Taboo(NamedTuple):
         return signed(least - present)
 
 
+@runtime_checkable
 class RowMoves(Moves, Protocol):
     """Moves with whole deltas, that spare best improvement and tabu search the asking for each one."""
 
@@ -72,16 +73,16 @@ def best_move(moves: RowMoves, taboo: Taboo, random: RandomStream, examined: int
     items = moves.items()
     item = random.below(items)
     # The delta, a random number and the item make one key, so that no branch has to be predicted.
-    least, luck = BARRED << _DELTA_SHIFT, random.bits() << 32 | random.bits()
+    least, tie_breaker = BARRED << _DELTA_SHIFT, random.bits() << 32 | random.bits()
     for _ in range(examined):
-        luck = luck * _MULTIPLIER + 1
-        tag = (luck >> 52 & 0x3FF) << _ITEM_BITS | item
+        tie_breaker = tie_breaker * _MULTIPLIER + 1
+        tag = (tie_breaker >> 52 & 0x3FF) << _ITEM_BITS | item
         least = min(least, moves.lowest(item, taboo) << _DELTA_SHIFT | tag)
         item = item + 1 if item + 1 < items else 0
     chosen, best = least & (1 << _ITEM_BITS) - 1, float(least >> _DELTA_SHIFT)
     if best < BARRED // 2:
         options = moves.options(chosen)
-        option, stride = random.below(options), 1 if luck < 0 else options - 1
+        option, stride = random.below(options), 1 if tie_breaker < 0 else options - 1
         for _ in range(options):
             tied = moves.delta(chosen, option) == best and moves.allowed(chosen, option)
             if tied and not taboo.forbids(moves, chosen, option, best):

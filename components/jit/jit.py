@@ -11,8 +11,8 @@ from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, inf
 from numba.extending import lower_builtin, register_jitable
 from numpy.typing import NDArray
 
-from slsrace.components.compiled.cache import KernelCache, compiled_classes
-from slsrace.components.compiled.helpers import HelperCompiler
+from slsrace.components.jit.cache import KernelCache, compiled_classes
+from slsrace.components.jit.helpers import HelperCompiler
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])

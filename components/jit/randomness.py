@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slsrace.components.compiled.jit import Array, compiled, inline, signed, unsigned
-from slsrace.components.compiled.lanes import lowest_bit
+from slsrace.components.jit.jit import Array, compiled, inline, signed, unsigned
+from slsrace.components.jit.lanes import lowest_bit
 
 # Knuth's 64-bit linear congruential generator. Only its upper half is random enough to use.
 _MULTIPLIER = np.uint64(6364136223846793005)

@@ -1,0 +1,1 @@
+"""What graph colouring and set T-colouring share. Neither of the two imports the other."""
