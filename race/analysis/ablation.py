@@ -77,7 +77,8 @@ class Ablation:
     """The path, measured on `blocks` fresh pairs of an instance of `role` and a seed.
 
     `simplest` is the place in `steps` of the first configuration that is not significantly worse than the
-    winner. `str()` gives the table that `race ablate` prints.
+    winner. The tests count blocks, so they speak of the `instances` that were run and of no others.
+    `str()` gives the table that `race ablate` prints.
     """
 
     steps: list[Step]
@@ -85,6 +86,7 @@ class Ablation:
     role: str
     blocks: int
     runs: int
+    instances: int | None = None
 
     def to_json(self) -> dict[str, Any]:
         return {"format": FORMAT, **asdict(self), "config": self.steps[self.simplest].config}
@@ -94,7 +96,10 @@ class Ablation:
         if last == 0:
             return "The winner is the default, so there is no change to explain."
         role = "test" if self.role == "test" else "training"
-        where = f"{counted(self.blocks, 'fresh run')} each, on the {role} instances"
+        instances = counted(self.instances, f"{role} instance") if self.instances else f"the {role} instances"
+        where = f"{counted(self.blocks, 'fresh run')} each, on {instances}"
+        if self.blocks > (self.instances or 0):
+            where += "; other instances may differ"
         if self.blocks < _FEWEST_BLOCKS:
             return f"There are too few instances to tell the steps apart by a test ({where})."
         if self.simplest == 0:
@@ -165,7 +170,8 @@ def stored_ablation(race: Snapshot) -> Ablation | None:
     try:
         data = json.loads((race.folder / FILE_NAME).read_bytes())
         steps = [Step(**{name: step[name] for name in Step.__annotations__}) for step in data["steps"]]
-        found = Ablation(steps=steps, **{name: data[name] for name in ("simplest", "role", "blocks", "runs")})
+        figures = {name: data[name] for name in ("simplest", "role", "blocks", "runs")}
+        found = Ablation(steps=steps, instances=data.get("instances"), **figures)
         return found if str(found) and steps[-1].config == winner.candidate.config else None
     except (OSError, ValueError, TypeError, LookupError, AttributeError, RecursionError):
         return None
@@ -207,6 +213,7 @@ class _Walk:
             simplest=simplest,
             role=role,
             blocks=len(blocks),
+            instances=len({instance for instance, _ in blocks}),
             runs=spent + len(path) * len(blocks),
         )
 
@@ -246,11 +253,11 @@ class _Walk:
     def _run(self, configs: Sequence[Config], role: Role, blocks: list[Block]) -> tuple[Costs, Floats]:
         """Costs and losses, by configuration and block."""
         results = self._evaluator.evaluate(configs, purpose="ablation", role=role, blocks=blocks)
-        costs = [[result.cost for result in row] for row in results]
+        costs = [[row[block].cost for block in blocks] for row in results]
         flat = list(itertools.chain(*costs))
         if self._winner in configs and all(cost is None for cost in flat):
             raise ValueError(
-                f"{self._race.folder}: every run failed. The first: {printable(results[0][0].reason)}"
+                f"{self._race.folder}: every run failed. The first: {printable(results[0][blocks[0]].reason)}"
             )
         places = np.tile(np.arange(len(blocks)), len(configs))
         return costs, scaled(flat, places, maximise=self._race.rules.maximise).losses.reshape(

@@ -16,7 +16,7 @@ from slsrace.race.analysis.results import Results, read_results, results_of
 from slsrace.race.statistics import pairwise as pair_tests
 from slsrace.race.statistics import parametric, permutation, ranks, synchronised
 from slsrace.race.statistics.finding import Finding, Floats
-from slsrace.race.statistics.paired import wilcoxon_p
+from slsrace.race.statistics.paired import differences, least_p, wilcoxon_p
 from slsrace.race.text.formatting import counted
 
 Test = Literal["rank", "quade", "parametric", "additive", "permutation", "csp", "usp"]
@@ -167,8 +167,33 @@ def _comparison(
                 pairs, p_values, pair_tests.holm(p_values), strict=True
             )
         ],
+        generalises=_generalises(design, finding, order[0], confidence),
         notes=[*design.notes, *_cautions(design, finding, pairwise, confidence, strict)],
     )
+
+
+def _generalises(design: Design, finding: Finding, leader: int, confidence: float) -> bool:
+    beaten = np.flatnonzero(finding.significant(confidence)[leader]).tolist()
+    if not beaten:
+        return True
+    if design.kind == "one instance":
+        return False
+    level = 1 - confidence
+    means = [mean(group) for group in design.groups]
+    if design.kind == "one run per instance":
+        # The test was over instances already, but on a handful its approximation is too bold.
+        count = len(design.candidates)
+        if count == 2:
+            by_signs = finding.test == "Friedman's test"
+            return (pair_tests.sign_p(*means) if by_signs else least_p(differences(*means))) < level
+        return -(len(design.instances) - 1) * math.lgamma(count + 1) < math.log(level)  # all agree by chance
+    pairs = list(itertools.combinations(range(len(means)), 2))
+    p_values = [
+        max(wilcoxon_p(means[first], means[second]), least_p(differences(means[first], means[second])))
+        for first, second in pairs
+    ]
+    adjusted = dict(zip(pairs, pair_tests.holm(p_values), strict=True))
+    return all(adjusted[min(leader, other), max(leader, other)] < level for other in beaten)
 
 
 def _placing(name: str, score: float, losses: Floats, sign: float) -> Placing:

@@ -65,6 +65,8 @@ class Comparison:
         kendall_w: How far the instances agree on the order, from 0 to 1.
         interaction_p: For the hypothesis that the candidates differ alike on every instance.
         candidates: Best first.
+        generalises: Whether the leader's significant gains also stand with the instance as the unit, and so
+            speak of other instances like these. Repeats alone make a test surer only of the instances run.
     """
 
     design: str
@@ -82,6 +84,7 @@ class Comparison:
     candidates: list[Placing]
     pairs: list[Pair]
     notes: list[str]
+    generalises: bool = True
 
     @property
     def ranking(self) -> list[str]:
@@ -99,16 +102,29 @@ class Comparison:
         return dict(json_ready({"ranking": self.ranking, "best": self.best, **asdict(self)}))
 
     def conclusion(self, title: str = "") -> str:
-        """One sentence, with `title` before the leader's name."""
+        """In words, with `title` before the leader's name."""
         first, *equals = map(printable, self.best)
         first = title + first
-        if not equals:
+        if not equals and self.generalises:
             return f"{first} is significantly better than every other candidate."
+        if not equals:
+            return f"{first} leads every other candidate. {self._limit()}"
         if len(equals) < len(self.candidates) - 1:
-            return f"{first} leads, but is not significantly better than {', '.join(equals)}."
+            said = f"{first} leads, but is not significantly better than {', '.join(equals)}."
+            return said if self.generalises else f"{said} It leads the rest. {self._limit()}"
         if self.p_value < 1 - self.confidence:
             return f"{first} leads, and the candidates differ, but it beats no single one significantly."
         return "These runs show no significant difference between the candidates."
+
+    def _limit(self) -> str:
+        if self.design == "one instance":
+            return "That is significant on this one instance, which says nothing of others."
+        if self.design == "one run per instance":
+            return f"On {self.instances} instances, an exact test does not find that significant."
+        return (
+            f"That is significant on these {self.instances} instances, but their means do not show that it "
+            "holds on others."
+        )
 
     def __str__(self) -> str:
         facts = [
@@ -163,6 +179,8 @@ class Comparison:
             rf"({self.intervals}, {self.confidence * 100:g}\%). "
             "Bold: not significantly worse than the best."
         )
+        if not self.generalises:
+            caption += f" The best leads those that are not bold. {self._limit()}"
         return "\n".join(
             [
                 *(f"% {printable(note, 100_000)}" for note in self.notes),

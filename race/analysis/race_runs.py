@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import os
+import statistics
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import PurePath
@@ -86,22 +88,39 @@ class Runs:
         return sorted(set.intersection(*(set(self.cells[candidate]) for candidate in candidates)))
 
     def table(self, candidates: Sequence[int]) -> Results:
-        """These candidates on the blocks that all of them ran on. Each block counts as an instance."""
+        """These candidates on the blocks that all of them ran on."""
         blocks = self.shared_blocks(candidates) if len(candidates) > 1 else []
         if len(blocks) < 2:
             raise ValueError(
                 f"{self.race.folder}: a comparison needs two candidates with two blocks in common"
             )
+        instance_of = dict(zip(self.blocks.tolist(), self.instances.tolist(), strict=True))
+        repeats = defaultdict(list)
+        for block in blocks:
+            repeats[instance_of[block]].append(block)
+        # Repeats on an instance are not independent, so each instance counts once, unless there is only one.
+        rows = list(repeats.items())
+        if len(rows) == 1:
+            rows = [(instance_of[block], [block]) for block in blocks]
         entries = [
-            Entry(self.name(c), str(block), self.cells[c][block]) for block in blocks for c in candidates
+            Entry(self.name(candidate), str(instance), self._mean_cost(candidate, its_blocks))
+            for instance, its_blocks in rows
+            for candidate in candidates
         ]
-        others = sum(len(self.cells[candidate]) for candidate in candidates) - len(entries)
-        left_out = f"Left out: {counted(others, 'run')} on other blocks. " * bool(others)
         note = (
-            f"These candidates share {len(blocks)} blocks (an instance and a seed), which count as instances "
-            f"here. {left_out}The race chose them by these same runs, which flatters the leader."
+            f"These candidates share {len(blocks)} blocks (an instance and a seed) on "
+            f"{counted(len(repeats), 'instance')}. "
         )
+        if 1 < len(repeats) < len(blocks):
+            note += "Each instance counts as one run, at its mean cost, or as failed if a run there failed. "
+        if others := sum(len(self.cells[candidate]) - len(blocks) for candidate in candidates):
+            note += f"Left out: {counted(others, 'run')} on other blocks. "
+        note += "The race chose them by these same runs, which flatters the leader."
         return Results(entries, str(self.race.folder), [note])
+
+    def _mean_cost(self, candidate: int, blocks: Sequence[int]) -> float | None:
+        costs = [cost for block in blocks if (cost := self.cells[candidate][block]) is not None]
+        return statistics.mean(costs) if len(costs) == len(blocks) else None
 
 
 def finalists_of(folder: str | os.PathLike[str], only: Sequence[str] | None) -> tuple[Results, bool]:

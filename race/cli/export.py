@@ -40,5 +40,9 @@ def export(
 
     race = read_race(folder)
     print(exports.export(race, form, top), end="")
-    if not race.finished and form != Format.runs:
+    if form == Format.runs:
+        return
+    if warning := exports.warning_about(race):
+        print(f"warning: {warning}", file=sys.stderr)
+    if not race.finished:
         print("note: The race has not finished. This is its leader so far.", file=sys.stderr)

@@ -15,6 +15,7 @@ from slsrace.race.errors import RaceError
 from slsrace.race.output.summary import standing_data
 from slsrace.race.scenarios.configurations import EXPORT_FORMAT
 from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.text.formatting import counted, figure
 from slsrace.spaces.values import as_number
 
 RUN_COLUMNS = ("candidate", "instance", "seed", "cost", "seconds", "status")
@@ -26,7 +27,26 @@ def export(race: Snapshot, form: str, top: int | None = None) -> str:
         return _runs(race, top)
     if race.winner() is None:
         raise RaceError(f"{race.folder} has no winner yet: no run has succeeded")
-    return _WRITERS[form](race, top or 1)
+    text = _WRITERS[form](race, top or 1)
+    if form in ("toml", "python") and (warning := warning_about(race)):
+        return f"# {warning}\n{text}"
+    return text
+
+
+def warning_about(race: Snapshot) -> str | None:
+    """What whoever takes the winner must know first."""
+    verdict = race.verdict
+    if verdict is None or not verdict.favours_default:
+        return None
+    found = (
+        f"This winner tested worse than the default on {counted(verdict.instances, 'instance')} "
+        f"(mean cost {figure(verdict.winner_mean)} against {figure(verdict.default_mean)}"
+    )
+    if verdict.winner_failures or verdict.default_failures:
+        found += f", failed runs {verdict.winner_failures} against {verdict.default_failures}"
+    if verdict.conclusion == "worse":
+        return f"{found}): keep the default."
+    return f"{found}), though the test over instances is not significant."
 
 
 def run_rows(race: Snapshot) -> Iterator[dict[str, Any]]:
@@ -78,6 +98,7 @@ def _document(race: Snapshot, top: int) -> dict[str, Any]:
             "winner": {name: value for name, value in best[0].items() if name != "config"},
         },
         "test": race.verdict and asdict(race.verdict),
+        **({"warning": warning} if (warning := warning_about(race)) else {}),
         **({"top": best} if top > 1 else {}),
     }
 

@@ -58,9 +58,14 @@ def result_text(race: Snapshot) -> str:
         return "\n".join(["No run has succeeded yet.", *_failures(race)])
     candidate = winner.candidate
     is_default = candidate.config == race.space.default()
+    title = f"{'Winner' if race.finished else 'Leader'}: #{candidate.number}"
+    if is_default:
+        title += " (the default)"
+    runs = counted(winner.runs - winner.failures, "run")
+    if winner.failures:
+        runs += f", and {winner.failures} more that failed"
     lines = [
-        f"{'Winner' if race.finished else 'Leader'}: #{candidate.number}{' (the default)' * is_default}, "
-        f"with a mean cost of {figure(winner.mean_cost)} over {counted(winner.runs, 'run')}. "
+        f"{title}, with a mean cost of {figure(winner.mean_cost)} over {runs}. "
         f"The race made {counted(len(race.results), 'run')} of {counted(len(race.candidates), 'candidate')} "
         f"in {format_duration(race.elapsed)}.",
         "",
@@ -73,9 +78,11 @@ def result_text(race: Snapshot) -> str:
         lines.append("The race found nothing better than the default.")
     elif race.finished and not race.test:
         lines.append("There were no test instances, so the winner's gain on unseen ones is not known.")
+    elif race.finished:
+        lines.append("No time was left for the test instances, so the winner's gain on them is not known.")
     if waiting := race.waiting():
-        runs = len(race.results) + 100 * len(waiting)
-        advice = f" Give them runs: `race resume {race.folder} --runs {runs}`." if race.finished else ""
+        total = len(race.results) + 100 * len(waiting)
+        advice = f" Give them runs: `race resume {race.folder} --runs {total}`." if race.finished else ""
         lines.append(f"Added, but not yet raced: {counted(len(waiting), 'candidate')}.{advice}")
     return printable("\n".join([*lines, *_failures(race)]).rstrip())
 
@@ -105,9 +112,11 @@ def _others_tested(race: Snapshot) -> list[str]:
     lines = []
     for standing in race.best(race.facts.test_top)[1:]:
         tested = (one for one in race.evaluations if one.purpose == "test")
-        results = (one.result for one in tested if one.config == standing.candidate.config)
+        results = [one.result for one in tested if one.config == standing.candidate.config]
         if costs := [result.cost for result in results if result.cost is not None]:
             mean = figure(statistics.mean(costs))
+            if failures := len(results) - len(costs):
+                mean += f", without {counted(failures, 'failed run')}"
             lines.append(f"Runner-up #{standing.candidate.number} has a mean test cost of {mean}.")
     return lines
 

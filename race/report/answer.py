@@ -37,10 +37,15 @@ def headline(race: Snapshot) -> Headline:
         return Headline("Nothing beat the default", "open")
     if verdict is None:
         return Headline(f"{name} won, but has not been tested on unseen instances", "open")
+    where = "its test instances" if verdict.raced_on or verdict.counts_repeats else "unseen instances"
     if verdict.conclusion == "better":
-        return Headline(f"{name} beats the default on unseen instances{_margin(verdict, race)}", "good")
+        return Headline(f"{name} beats the default on {where}{_margin(verdict, race)}", "good")
     if verdict.conclusion == "worse":
-        return Headline(f"{name} won the race, but is worse than the default on unseen instances", "bad")
+        return Headline(f"{name} won the race, but is worse than the default on {where}", "bad")
+    if verdict.favours_default:
+        return Headline(f"{name} won the race, but the default is ahead on the test instances", "open")
+    if verdict.has_too_few_instances:
+        return Headline(f"{name} won the race, but the test instances are too few to confirm it", "open")
     return Headline(f"{name} won the race, but is not clearly better than the default", "open")
 
 
@@ -50,6 +55,8 @@ def _margin(verdict: Verdict, race: Snapshot) -> str:
     theirs = verdict.default_mean
     gain = verdict.gain
     if ours is None or theirs is None or gain is None or min(ours, theirs) < 0 or not theirs:
+        return ""
+    if verdict.winner_failures or verdict.default_failures:  # the two means cover different runs
         return ""
     share = (ours / theirs - 1) * (1 if race.rules.maximise else -1)
     if share < 0.001:

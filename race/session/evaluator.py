@@ -56,7 +56,7 @@ class Evaluator:
         purpose: str,
         role: Role,
         blocks: Sequence[Block],
-    ) -> list[list[Result]]:
+    ) -> list[dict[Block, Result]]:
         """The results of each configuration on the blocks, as far as time allowed all of them to run."""
         keys = [config_key(config) for config in configs]
         jobs = []
@@ -76,4 +76,4 @@ class Evaluator:
                     self._known[purpose, config_key(job.config), role, job.instance, job.seed] = result
         self.store.flush()
         whole = [one for one in blocks if all((purpose, key, role, *one) in self._known for key in keys)]
-        return [[self._known[purpose, key, role, *one] for one in whole] for key in keys]
+        return [{one: self._known[purpose, key, role, *one] for one in whole} for key in keys]

@@ -13,18 +13,17 @@ from slsrace.race.errors import RaceError
 from slsrace.race.progress.silent import Display
 from slsrace.race.scenarios.scenario import Scenario
 from slsrace.race.session.driver import Driver, Gate
-from slsrace.race.session.evaluator import Evaluator, draw_blocks
+from slsrace.race.session.evaluator import Evaluator
+from slsrace.race.session.final_test import final_test, planned_pairs
 from slsrace.race.store.database import config_key
 from slsrace.race.store.origin import check_unchanged, opening_of
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Opening, Store, refuse_overwriting
-from slsrace.race.verdict import Verdict, judge
 from slsrace.race.workers.backend import Backend
 
 _PILOT_RUNS = 100
 _REPORT_SECONDS = 2.5
 _DESCRIBED = 10
-_TEST_STREAM = 1000  # of seeds, apart from the engine's streams
 
 
 @dataclass(kw_only=True)
@@ -99,7 +98,7 @@ class Session:
         # Starting up counts, but a first compilation must not eat the whole of a short race.
         setup = min(time.monotonic() - self.started, ((budget.time or math.inf) - snapshot.elapsed) / 2)
         store.set_clock(snapshot.elapsed + max(setup, 0.0))
-        pairs = _test_pairs(scenario, budget)
+        pairs = planned_pairs(scenario, budget)
         tracker = BudgetTracker(
             budget,
             snapshot.results,
@@ -115,7 +114,7 @@ class Session:
             with closing(self.backend.open(scenario.workload(), gate.hooks())) as pool, self.display:
                 Driver(scenario, store, tracker, gate, pool, self.display).race(snapshot)
                 snapshot = store.snapshot()
-                verdict = _test(Evaluator(snapshot, store, pool, self.display), scenario, pairs)
+                verdict = final_test(Evaluator(snapshot, store, pool, self.display), scenario, pairs)
         except KeyboardInterrupt:
             with suppress(RaceError):
                 store.set_facts(elapsed=store.clock())
@@ -151,29 +150,3 @@ def _fits(config: dict[str, object], scenario: Scenario) -> bool:
     except ValueError:
         return False
     return config not in scenario.candidates
-
-
-def _test_pairs(scenario: Scenario, budget: Budget) -> int:
-    """Whole passes over the test instances: 10 pairs let a test decide, and a long race deserves 30."""
-    options = scenario.options
-    count = len(scenario.test)
-    if not count or options.deterministic:
-        return count
-    wanted = min(max(10, (budget.runs or 0) // 50), 30)
-    return count * (options.test_repeats or math.ceil(wanted / count))
-
-
-def _test(evaluator: Evaluator, scenario: Scenario, pairs: int) -> Verdict | None:
-    snapshot = evaluator.snapshot
-    best = [standing.candidate.config for standing in snapshot.best(scenario.options.test_top)]
-    if not pairs or not best:
-        return None
-    default = snapshot.space.default()
-    blocks = draw_blocks(range(len(scenario.test)), pairs, snapshot.rules.seed, _TEST_STREAM)
-    results = evaluator.evaluate([*best, default], purpose="test", role="test", blocks=blocks)
-    if not results[0]:
-        evaluator.display.say("No time was left for the test instances.")
-        return None
-    winner_costs, default_costs = ([result.cost for result in results[place]] for place in (0, -1))
-    instances = min(len(winner_costs), len(snapshot.test))
-    return judge(winner_costs, default_costs, snapshot.rules, instances=instances, same=best[0] == default)

@@ -72,3 +72,21 @@ def paired_t_p(first: ArrayLike, second: ArrayLike) -> float:
     if error == 0:
         return 0.0
     return 2 * float(special.stdtr(len(gaps) - 1, -abs(gaps.mean()) / error))
+
+
+def least_p(gaps: NDArray[np.float64]) -> float:
+    """2^(1 - n): the chance that the n differences other than zero all have one sign, if neither is better.
+
+    No p-value can be smaller without assuming a distribution. The t-test and the signed-rank test's normal
+    form both give smaller ones when a few differences happen to be alike, as whole-number costs often are.
+    """
+    return min(1.0, 2.0 ** (1 - int(np.count_nonzero(gaps))))
+
+
+def fewest_pairs(confidence: float) -> int:
+    """The smallest n for which `least_p` lets a test reject.
+
+    >>> fewest_pairs(0.95), fewest_pairs(0.99)
+    (6, 8)
+    """
+    return math.floor(2 - math.log2(1 - confidence))

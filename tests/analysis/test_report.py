@@ -67,7 +67,11 @@ def exported_runs(race, folder):
 
 def test_it_opens_with_the_answer(page):
     top = page.text[""]
-    assert "beats the default on unseen instances" in top and "won 12 and lost 0 of 12" in top
+    assert (
+        "beats the default on its test instances" in top
+        and "flatters" in top
+        and "won 12 and lost 0 of 12" in top
+    )
     assert "<script> = <script>" in top and "'$x$': 0.3," in top and "race export" in top
     assert "a_b% = 1 is at its lower bound of 1" in top
 

@@ -11,8 +11,10 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
+from slsrace.race import tune
 from slsrace.race.analysis import compare
 from slsrace.race.statistics.pairwise import holm
+from slsrace.spaces import Integer, Space
 
 
 def runs_of(table):
@@ -203,3 +205,25 @@ def test_ranks_ignore_order_direction_and_scale(instances, candidates, runs, see
     found = compare(runs_of(table))
     mirrored = compare(runs_of(-np.exp(table))[::-1], maximise=True)
     assert mirrored.p_value == approx(found.p_value) and scores(mirrored) == approx(scores(found))
+
+
+def test_repeats_on_few_instances_are_not_said_to_generalise():
+    rng = np.random.default_rng(0)
+    for instances, generalises in ((1, False), (3, False), (12, True)):
+        found = compare(runs_of(rng.normal(size=(instances, 2, 10)) + np.array([[0], [5]])))
+        assert found.p_value < 0.001
+        assert found.generalises == generalises
+        assert ("significantly better than every other" in found.conclusion()) == generalises
+
+
+def test_four_wins_of_four_are_not_called_significant():
+    found = compare(runs_of([[1, 2]] * 4))
+    assert found.p_value < 0.05 < stats.binomtest(4, 4).pvalue
+    assert "an exact test does not find that significant" in found.conclusion()
+
+
+def test_a_race_s_finalists_are_compared_over_instances(tmp_path):
+    options = {"runs": 100, "jobs": 1, "report": False, "method": "classic", "first_test": 12}
+    tune(lambda c, i, s: c["x"] + i, Space(Integer("x", 1, 2)), [1, 2, 3], out=tmp_path, **options)
+    found = compare(tmp_path)
+    assert (found.instances, found.p_value) == (3, approx(stats.chi2.sf(3, 1)))

@@ -73,7 +73,7 @@ def test_the_starter_runs_and_overwrites_nothing(race):
 
 
 def test_off_a_terminal_progress_is_plain_lines_apart_from_the_result(race, scenario):
-    scenario("test = [4]", script="sleep 0.01; echo $1")
+    scenario("test = [4, 5, 6, 7, 8, 9]", script="sleep 0.01; echo $1")
     answer = race("run", "scenario.toml", "--runs", 30, "-j", 1, "--out", "out")
     assert re.search(r"^ *\d+% \d+/30 runs, .* in the race.*; leader #\d", answer.err, re.MULTILINE)
     assert not re.search("[\x1b\r]", answer.err + answer.out)

@@ -52,7 +52,7 @@ def test_the_winner_is_near_the_optimum_and_no_file_is_left(tmp_path, monkeypatc
         calls.append((config, seed))
         return bowl(config, instance, seed)
 
-    result = tune(target, SPACE, [1, 10, 100], test=[2, 20], runs=200, jobs=1)
+    result = tune(target, SPACE, [1, 10, 100], test=range(6, 12), runs=200, jobs=1)
     assert 14 <= result.winner["tenure"] <= 28
     assert (result.runs, len(calls)) == (200, 200 + 2 * result.verdict.pairs)
     assert result.verdict.conclusion == "better"
