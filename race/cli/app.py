@@ -10,6 +10,7 @@ import typer
 
 from slsrace.race.cli.errors import reported
 from slsrace.race.cli.globs import with_whole_test_globs
+from slsrace.race.cli.irace_flags import with_irace_flags
 
 # Each is a function of that name, in the module of that name in this package. Help lists them in this order.
 COMMANDS: list[str] = [
@@ -77,9 +78,9 @@ def build_app(names: Sequence[str]) -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with its code."""
-    words = list(sys.argv[1:] if arguments is None else arguments)
-    names = words[:1] if words and words[0] in COMMANDS else COMMANDS
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # trees and users' names in an ASCII locale
     with reported():
+        words = with_irace_flags(sys.argv[1:] if arguments is None else arguments)
+        names = words[:1] if words and words[0] in COMMANDS else COMMANDS
         build_app(names)(with_whole_test_globs(words), prog_name="race")

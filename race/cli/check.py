@@ -15,6 +15,7 @@ def check(
     steps: flags.Steps = None,
     timeout: flags.Timeout = None,
     cluster: flags.Cluster = None,
+    irace: flags.Irace = None,
 ) -> None:
     """Validate a scenario, and run its target once.
 
@@ -25,19 +26,22 @@ def check(
       race check scenario.toml
     """
     from slsrace.race.builtin_problems import CATALOGUE
-    from slsrace.race.scenarios.loading import load_scenario
+    from slsrace.race.scenarios.loading import load_new_scenario
     from slsrace.race.scenarios.scenario import Request
     from slsrace.race.session.dry_run import overview, try_once
     from slsrace.race.workers.backend import Backend
 
     options = flags.given_options(cutoff=cutoff, steps=steps, timeout=timeout)
     with interruptible():
-        scenario = load_scenario(Request(what=what, train=instances or (), options=options), CATALOGUE)
+        request = Request(what=what, train=instances or (), options=options)
+        scenario = load_new_scenario(request, CATALOGUE, flags.irace_options(irace))
         scenario.prepare()
         for note in scenario.notes:
             print(f"note: {note}", file=sys.stderr)
         print(overview(scenario), flush=True)
         result, text = try_once(scenario, Backend(jobs=1, cluster=cluster))
     print(text)
+    if result.status == "ok" and result.reason:
+        print(f"note: {result.reason}", file=sys.stderr)
     if result.cost is None:
         raise typer.Exit(1)

@@ -32,6 +32,13 @@ Cluster = Annotated[
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html at the end.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Irace = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=VALUE",
+        help="Set an option of an irace scenario. irace's own flags, such as --max-experiments, do the same.",
+    ),
+]
 
 
 def given_options(**values: Any) -> dict[str, Any]:
@@ -40,3 +47,14 @@ def given_options(**values: Any) -> dict[str, Any]:
 
     typed = {name: value for name, value in values.items() if value is not False}
     return checked(typed, lambda name: "--" + name.replace("_", "-"))
+
+
+def irace_options(settings: list[str] | None) -> dict[str, str]:
+    """The values of `--irace NAME=VALUE`, by name."""
+    options = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise ValueError(f"--irace takes NAME=VALUE, not {setting!r}")
+        options[name] = value
+    return options

@@ -1,6 +1,7 @@
 """`race run`: starts a race."""
 
 import json
+import sys
 from pathlib import Path
 from time import monotonic
 from typing import Annotated
@@ -48,6 +49,7 @@ def run(
     test_repeats: Annotated[
         int | None, typer.Option(metavar="N", help="Seeds for each test instance.")
     ] = None,
+    irace: flags.Irace = None,
     as_json: flags.AsJson = False,
     quiet: flags.Quiet = False,
     no_report: flags.NoReport = False,
@@ -65,7 +67,7 @@ def run(
     from slsrace.race.builtin_problems import CATALOGUE, named_candidates
     from slsrace.race.output.summary import result_text, status_data
     from slsrace.race.progress.display import open_display
-    from slsrace.race.scenarios.loading import load_scenario
+    from slsrace.race.scenarios.loading import load_new_scenario
     from slsrace.race.scenarios.scenario import Request
     from slsrace.race.session.session import Session
     from slsrace.race.workers.backend import Backend
@@ -89,7 +91,7 @@ def run(
     )
     with interruptible():
         request = Request(what=what, train=instances or (), test=test or (), options=options)
-        scenario = load_scenario(request, CATALOGUE)
+        scenario = load_new_scenario(request, CATALOGUE, flags.irace_options(irace))
         scenario.candidates += named_candidates(candidates or (), scenario.space, scenario.problem)
         if out is None:
             scenario.notes.append("Without --out, this race is not kept, and cannot be resumed or exported.")
@@ -98,4 +100,6 @@ def run(
             backend=backend, display=open_display(quiet=quiet), report=not no_report, started=started
         )
         race = session.start(scenario, out)
+    for remark in sorted({result.reason for result in race.results.values() if result.status == "ok"} - {""}):
+        print(f"note: {remark}", file=sys.stderr)
     print(json.dumps(status_data(race), indent=2) if as_json else result_text(race))

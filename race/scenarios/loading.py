@@ -1,30 +1,55 @@
 """Tells a built-in name and the three kinds of scenario file apart."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from slsrace.race.scenarios.declared import Declared, declared_in_python, declared_in_toml
+from slsrace.race.scenarios.irace.invocation import INVOCATION, Invocation, flag_of
 from slsrace.race.scenarios.native import declared_space, native_scenario, with_problem
 from slsrace.race.scenarios.scenario import Catalogue, Request, Scenario
 from slsrace.race.scenarios.space import is_builtin, no_such_source, space_of
 from slsrace.spaces import Space
 
 
+def load_new_scenario(request: Request, catalogue: Catalogue, irace_flags: Mapping[str, str]) -> Scenario:
+    """The scenario of a command that is typed now, in the present working directory."""
+    path = Path(request.what)
+    working_directory = os.path.relpath(os.getcwd(), path if path.is_dir() else path.parent)
+    invocation = Invocation(working_directory=working_directory, flags=dict(irace_flags))
+    return load_scenario(replace(request, options={**request.options, INVOCATION: invocation}), catalogue)
+
+
 def load_scenario(request: Request, catalogue: Catalogue) -> Scenario:
+    """A request that holds no invocation of irace is read as if it were made in its scenario's folder."""
+    options = dict(request.options)
+    invocation: Invocation = options.pop(INVOCATION, {"working_directory": os.curdir, "flags": {}})
+    request = replace(request, options=options)
     path = Path(request.what)
     builtin = is_builtin(request.what, Path(), catalogue)
+    flags_are_all = (
+        bool(invocation["flags"]) and path.is_dir() and invocation["working_directory"] == os.curdir
+    )
     if builtin:
-        declared = Declared({"problem": request.what}, Path(), lambda key: request.what)
-        scenario = native_scenario(declared, request, catalogue)
-    elif not path.is_file():
-        raise no_such_source(request.what, Path(), catalogue)
-    elif in_file := _declared(path):
-        scenario = native_scenario(in_file, request, catalogue)
+        declared: Declared | None = Declared({"problem": request.what}, Path(), lambda key: request.what)
+    elif path.is_file():
+        declared = _declared(path)
+    elif flags_are_all:
+        declared = None
     else:
+        raise no_such_source(request.what, Path(), catalogue)
+
+    if declared is None:
         from slsrace.race.scenarios.irace.scenario import irace_scenario
 
-        scenario = irace_scenario(path, request)
+        scenario = irace_scenario(request, invocation)
+        request = replace(request, options={**options, INVOCATION: invocation})
+    elif invocation["flags"]:
+        flags = ", ".join(map(flag_of, invocation["flags"]))
+        raise ValueError(f"{request.what} is not an irace scenario, so it does not take irace's {flags}")
+    else:
+        scenario = native_scenario(declared, request, catalogue)
     # Kept with globs expanded and paths absolute, to mean the same from any folder on any day.
     scenario.request = replace(
         request,
@@ -46,11 +71,21 @@ def load_space(text: str, catalogue: Catalogue) -> Space:
         declared = _declared(path)
         if declared and (not declared.is_python or declared.values.keys() & {"space", "problem"}):
             return declared_space(with_problem(declared, catalogue), catalogue)
-        from slsrace.race.scenarios.irace.reader import is_scenario, read_scenario
-
-        if not declared and path.suffix.lower() not in (".json", ".pcs") and is_scenario(path):
-            return read_scenario(path).space()
+        if not declared and (space := _space_of_irace(path)) is not None:
+            return space
     return space_of(text, Path(), catalogue)
+
+
+def _space_of_irace(path: Path) -> Space | None:
+    from slsrace.race.scenarios.irace.reader import is_parameter_file, is_scenario, read_scenario
+    from slsrace.spaces.files import read_irace
+
+    suffix = path.suffix.lower()
+    if suffix == ".pcs":  # Sparkle gives irace's parameter files this ending too
+        return read_irace(path) if is_parameter_file(path) else None
+    if suffix not in (".json", ".yaml", ".yml") and is_scenario(path):
+        return read_scenario(path).space()
+    return None
 
 
 def _declared(path: Path) -> Declared | None:

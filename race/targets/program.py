@@ -1,6 +1,8 @@
 """Runs another program, without a shell, and reads what it prints in bounded memory."""
 
 import contextlib
+import errno
+import functools
 import os
 import re
 import selectors
@@ -54,22 +56,31 @@ def run_program(
     on_output: Listener,
     on_errors: Listener | None = None,
     exit_codes: Collection[int] = (0,),
+    *,
+    on_either: Callable[[bytes], None] = lambda chunk: None,
 ) -> Ending:
-    """Run to the end. Output is also copied to this worker's own, whose tail its supervisor keeps."""
+    """Run to the end. Output is also copied to this worker's own, whose tail its supervisor keeps.
+
+    `on_either` hears both streams as they are, in the order in which they came.
+    """
     started = time.perf_counter()
-    try:
-        process = subprocess.Popen(
-            words,
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            process_group=0,
-        )
-    except (OSError, ValueError) as error:
-        return Ending(0.0, Result("error", reason=f"{words[0]} could not be started: {error}"))
-    with process:
-        _read_until_exit(process, _Lines(on_output), _Lines(on_errors))
+    with contextlib.ExitStack() as stack:
+        selector = stack.enter_context(selectors.DefaultSelector())
+        streams = [_Lines(on_output), _Lines(on_errors)]
+        with contextlib.ExitStack() as writing_ends:
+            # The pipes are watched before the program starts, so the selector knows which was written first.
+            pipes = [os.pipe() for _ in streams]
+            for stream, (reading_end, writing_end) in zip(streams, pipes, strict=True):
+                stack.callback(os.close, reading_end)
+                writing_ends.callback(os.close, writing_end)
+                selector.register(reading_end, selectors.EVENT_READ, stream)
+            try:
+                process = _start(words, folder, output=pipes[0][1], errors=pipes[1][1])
+            except (OSError, ValueError) as error:
+                return Ending(0.0, Result("error", reason=f"{words[0]} could not be started: {error}"))
+        _read_until_exit(process, selector, on_either)
+        for stream in streams:
+            stream.finish()
         code = process.wait()
         seconds = time.perf_counter() - started
         with contextlib.suppress(ProcessLookupError, PermissionError):
@@ -77,26 +88,42 @@ def run_program(
     return Ending(seconds, None if code in exit_codes else failure_of(code, seconds))
 
 
-def _read_until_exit(process: "subprocess.Popen[bytes]", output: _Lines, errors: _Lines) -> None:
-    assert process.stdout and process.stderr
-    with selectors.DefaultSelector() as selector:
-        selector.register(process.stdout, selectors.EVENT_READ, output)
-        selector.register(process.stderr, selectors.EVENT_READ, errors)
-        # A background child may hold the pipes open for ever: after the exit, read only what they can hold.
-        reads_after_exit = 32
-        while selector.get_map() and reads_after_exit:
-            exited = process.poll() is not None
-            ready = selector.select(0 if exited else _POLL_SECONDS)
-            if exited:
-                reads_after_exit = reads_after_exit - 1 if ready else 0
-            for key, _ in ready:
-                if chunk := os.read(key.fd, _CHUNK):
-                    key.data.feed(chunk)
-                    os.write(1, chunk)
-                else:
-                    selector.unregister(key.fileobj)
-    output.finish()
-    errors.finish()
+def _start(words: Sequence[str], folder: str, *, output: int, errors: int) -> "subprocess.Popen[bytes]":
+    start = functools.partial(
+        subprocess.Popen,
+        cwd=folder,
+        env={**os.environ, "PWD": os.path.abspath(folder)},
+        stdin=subprocess.DEVNULL,
+        stdout=output,
+        stderr=errors,
+        process_group=0,
+    )
+    try:
+        return start(words)
+    except OSError as error:
+        if error.errno != errno.ENOEXEC:
+            raise
+    # A script without a #! line is the shell's to run. Its arguments are passed on, and never parsed.
+    return start(["/bin/sh", "-c", 'exec "$0" "$@"', *words])
+
+
+def _read_until_exit(
+    process: "subprocess.Popen[bytes]", selector: selectors.BaseSelector, on_either: Callable[[bytes], None]
+) -> None:
+    # A background child may hold the pipes open for ever: after the exit, read only what they can hold.
+    reads_after_exit = 32
+    while selector.get_map() and reads_after_exit:
+        exited = process.poll() is not None
+        ready = selector.select(0 if exited else _POLL_SECONDS)
+        if exited:
+            reads_after_exit = reads_after_exit - 1 if ready else 0
+        for key, _ in ready:
+            if chunk := os.read(key.fd, _CHUNK):
+                key.data.feed(chunk)
+                on_either(chunk)
+                os.write(1, chunk)
+            else:
+                selector.unregister(key.fileobj)
 
 
 # Sent by schedulers and people, so they say nothing about the candidate.

@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+from slsrace.race.targets import shell
+
 # Other braces, as in awk programs, JSON and ${HOME}, are text. {{name}} is the text {name}.
 _PLACEHOLDER = re.compile(r"\{\{([A-Za-z_][\w.:-]*)\}\}|(?<!\$)\{([A-Za-z_][\w.:-]*)\}")
 _FLAG = re.compile(r"--?[A-Za-z][\w.-]*")
@@ -75,11 +77,19 @@ def option_words(config: Mapping[str, Any], option: str = "--{name} {value}") ->
     ]
 
 
+def labelled_text(config: Mapping[str, Any], labels: Mapping[str, str]) -> str:
+    """irace's form: each active parameter's label and value, joined, in the labels' order."""
+    return " ".join(
+        label + written_by_irace(config[name]) for name, label in labels.items() if name in config
+    )
+
+
 def labelled_words(config: Mapping[str, Any], labels: Mapping[str, str]) -> list[str]:
-    """irace's form: label and value joined, in the labels' order, then split on white space."""
-    return [
-        word
-        for name, label in labels.items()
-        if name in config
-        for word in (label + written(config[name])).split()
-    ]
+    """irace's form, in the words that its shell makes of it: the value `'1 2'` is the one word `1 2`."""
+    return shell.split(labelled_text(config, labels)).words
+
+
+def written_by_irace(value: Any) -> str:
+    """R writes 15 significant digits of a fraction."""
+    is_fraction = isinstance(value, float) and not value.is_integer()
+    return written(float(f"{value:.15g}") if is_fraction else value)

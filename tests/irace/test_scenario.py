@@ -26,7 +26,9 @@ trainInstancesFile = "list.txt"
 
 
 @pytest.fixture
-def scenario(tmp_path):
+def scenario(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
     def scenario(text, files=None):
         for name, content in {"scenario.txt": text, **(files or {})}.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
@@ -44,40 +46,40 @@ def test_options_are_plain_values(scenario, tmp_path, encoding, newline):
 
     found = scenario(saved(SCENARIO), {"list.txt": saved('# list\n\né.tsp\t--size 5\n"a b.tsp" # c\n')})
     expected = {
-        "maxExperiments": 100,
-        "execDir": str(tmp_path / "café # 1"),
-        "targetRunner": str(tmp_path / "bin\\run.bat"),
-        "parameterFile": str(tmp_path / "parameters.txt"),
+        "max_experiments": 100,
+        "exec_dir": str(tmp_path / "café # 1"),
+        "target_runner": str(tmp_path / "bin\\run.bat"),
+        "parameter_file": str(tmp_path / "parameters.txt"),
         "seed": None,
         "deterministic": True,
-        "testType": "t-test",
-        "firstTest": 5,
-        "capping": False,
+        "test_type": "t-test-holm",
+        "first_test": 5,
+        "caps_runs": False,
     }
-    assert {name: found.options[name] for name in expected} == expected
-    assert (found.no_effect, found.lines["execDir"]) == (("mu",), 5)
+    assert {name: getattr(found.options, name) for name in expected} == expected
+    assert (found.no_effect, found.place("execDir")) == (["mu"], f"{found.path}:5")
     assert found.instances("train") == [Instance("é.tsp", ("--size", "5")), Instance("a b.tsp")]
     assert found.instances("test") == []
 
 
 def test_a_time_budget_with_a_bound_turns_on_capping_and_the_t_test(scenario):
     options = scenario("maxTime = 600\nboundMax = 5\nmaxExperiments = 0").options
-    assert (options["capping"], options["testType"], options["maxExperiments"]) == (True, "t-test", None)
-    assert scenario("maxTime = 600\nboundMax = 5\ncapping = 0").options["testType"] == "friedman"
+    assert options.caps_runs and options.compares_means
+    assert not scenario("maxTime = 600\nboundMax = 5\ncapping = 0").options.compares_means
 
 
 def test_a_launcher_gets_the_runner_and_keeps_its_link(scenario, tmp_path):
     (tmp_path / "link").symlink_to(tmp_path / "elsewhere")
     options = scenario('targetRunnerLauncher = "./link"\ntargetCmdline = "{seed}"').options
-    assert (options["targetRunnerLauncher"], options["targetCmdline"]) == (
+    assert (options.target_runner_launcher, options.command_line) == (
         str(tmp_path / "link"),
         "{targetRunner} {seed}",
     )
     options = scenario(
         'targetRunnerLauncher = "julia"\ntargetRunnerLauncherArgs = "-q {targetRunner} {targetRunnerArgs}"'
     ).options
-    assert options["targetRunnerLauncher"] == "julia"
-    assert options["targetCmdline"].startswith("-q {targetRunner} {configurationID} {instanceID}")
+    assert options.target_runner_launcher == "julia"
+    assert options.command_line.startswith("-q {targetRunner} {configurationID} {instanceID}")
 
 
 def test_instances_come_from_directories_lists_and_vectors(scenario, tmp_path):
@@ -122,7 +124,20 @@ def test_the_space_takes_the_scenarios_digits_rules_and_configurations(scenario,
         ("firstTest = 2.5", ":1: firstTest must be a whole number of at least 1, not 2.5"),
         ("confidence = 95", ":1: confidence must be a number above 0 and below 1, not 95"),
         ("execDir = run", ":1: the value of execDir uses 'run'"),
-        ('execDir = paste0("a", "b")', ":1: the value of execDir uses R's paste0()"),
+        ('execDir = system("touch a")', ":1: the value of execDir uses R's system()"),
+        ('.a = tempdir()\nexecDir = file.path(.a, "b")', ":1: the value of .a uses R's tempdir()"),
+        ('.old = setwd("..")', ":1: the value of .old uses R's setwd()"),
+        ("instances = seq(1, 9, by = 2)", ":1: the value of instances gives seq() arguments that are not"),
+        ('execDir = paste0("a", NA)', ":1: the value of execDir pastes NULL or NA"),
+        ('parallel = as.integer("many")', ":1: the value of parallel does arithmetic on 'many'"),
+        ("seed = c(1, 2)", ":1: seed must be a whole number of at least -2147483647, not 1, 2"),
+        ('include.scenario("scenario.txt")', ":1: scenarios include one another"),
+        ('include.scenario("gone.txt")', ":1: the included scenario"),
+        pytest.param(
+            '.a = "text"\n' + ".a = paste0(.a, .a)\n" * 50 + "execDir = .a",
+            ":24: the value of .a is longer than the limit",
+            id="doubling",
+        ),
         ("targetRunner <- function(experiment) {\n}", ":1: this R is not supported"),
         ('seed = 1\nlibrary("x")', ":2: this R is not supported"),
         ('seed = 1\nexecDir = "cut', ":2: the quote"),
@@ -150,7 +165,7 @@ def test_a_damaged_scenario_is_read_or_refused_by_line(start, length, insertion)
         path = Path(folder, "scenario.txt")
         path.write_text(SCENARIO[:start] + insertion + SCENARIO[start + length :], encoding="utf-8")
         try:
-            assert read_scenario(path).options["firstTest"] == 5
+            assert read_scenario(path).options.first_test == 5
         except ValueError as error:
             assert re.match(rf"{re.escape(str(path))}:\d+: ", str(error))
 
@@ -165,6 +180,6 @@ def test_public_scenarios_parse_or_name_their_line_of_r(shared):
                 read_scenario(path)
         else:
             found = read_scenario(path)
-            assert found.options["maxExperiments"] or found.options["maxTime"], path
+            assert found.options.max_experiments or found.options.max_time, path
             assert all(found.space().validate(config) for config in found.configurations(found.space()))
     assert len(paths) == 19

@@ -1,112 +1,148 @@
 """Reads a scenario's text as assignments of plain values. irace runs the file as R; we only parse it."""
 
-from __future__ import annotations
-
-import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
+from slsrace.race.scenarios.irace.r_values import (
+    CONSTANTS,
+    NAMED_ARGUMENT,
+    VECTOR_LIMIT,
+    Context,
+    Vector,
+    evaluate,
+    supported,
+)
 from slsrace.spaces.errors import SpaceError, excerpt
-from slsrace.spaces.evaluation import Compiler
-from slsrace.spaces.expressions import Constant, Expression, Name, Operation
 from slsrace.spaces.files.draft import located
 from slsrace.spaces.files.r_syntax import STRING, parse_r
 from slsrace.spaces.text import read_text
 
 ASSIGNMENT = re.compile(r"([A-Za-z.][\w.]*)\s*(?:<-|=(?!=))(.*)", re.DOTALL)
+INCLUSION = re.compile(r"include\.scenario\s*\((.*)\)", re.DOTALL)
 
+_LOADING_IRACE = re.compile(r"""(?:library|require)\s*\(\s*(["']?)(?:irace|parallel)\1\s*\)""")
 _TOKEN = re.compile(rf"""{STRING}|#[^\n]*|[^\s"'#;(){{}}]+|[^\S\n]+|.""", re.DOTALL)
-_NAMED_VALUES = {"NULL": None, "NA": None, "T": True, "F": False, "Inf": math.inf}
-_ARITHMETIC = ("+", "-", "*", "/", "%", "**", "negative")
-_VECTOR_LIMIT = 1_000_000
+_UNKNOWN_TO_THE_PARSER = re.compile(
+    rf"{STRING}|(?<![\w.])(?:(?P<argument>[A-Za-z][\w.]*+)\s*=(?!=)|(?P<package>base|parallel)::)"
+)
 _STATEMENT_LIMIT = 1000
-_SUPPORTED = "A scenario may only assign text, numbers, TRUE, FALSE, NULL, NA, c(...) and arithmetic."
+_INCLUSION_LIMIT = 10
+_CHARACTER_LIMIT = 50_000_000
 
 
-def read_assignments(path: Path) -> dict[str, tuple[int, Any]]:
-    """The line and the value of each name. NULL and NA are None, and a vector is a list."""
-    values: dict[str, Any] = dict(_NAMED_VALUES)
-    found = {}
-    for count, (line, statement) in enumerate(_statements(path)):
-        entries = sum(len(value) for value in values.values() if isinstance(value, list))
-        if count == _STATEMENT_LIMIT or entries > _VECTOR_LIMIT:
+class Assignment(NamedTuple):
+    """`place` is a file and a line, or a flag. NULL and NA are the empty vector."""
+
+    place: str
+    value: Vector
+
+
+def read_assignments(path: Path) -> dict[str, Assignment]:
+    """The last assignment to each name, but for those that start with a dot, which are the author's own."""
+    reader = _Reader()
+    reader.read(path, depth=0)
+    return reader.assignments
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.assignments: dict[str, Assignment] = {}
+        self._variables = dict(CONSTANTS)
+        # An author's variable that cannot be read matters only if it is used.
+        self._unreadable: dict[str, SpaceError] = {}
+        self._statements = 0
+        self._entries = 0
+        self._characters = 0
+
+    def read(self, path: Path, depth: int) -> None:
+        for line, statement in _statements(path):
+            place = f"{path}:{line}"
+            self._count_statement(place)
+            if inclusion := INCLUSION.fullmatch(statement):
+                included = self._value(inclusion[1], path, place, "the included file")
+                file = path.parent / str(included[0] if included else "")
+                if not file.is_file():
+                    raise SpaceError(f"{place}: the included scenario {file} is not a file")
+                if depth == _INCLUSION_LIMIT:
+                    raise SpaceError(f"{place}: scenarios include one another more than {depth} deep")
+                self.read(file, depth + 1)
+            elif not _LOADING_IRACE.fullmatch(statement):
+                self._assign(statement, path, place)
+
+    def _count_statement(self, place: str) -> None:
+        self._statements += 1
+        if self._statements > _STATEMENT_LIMIT or self._entries > VECTOR_LIMIT:
             raise SpaceError(
-                f"{path}:{line}: the limit is {_STATEMENT_LIMIT:,} statements, with {_VECTOR_LIMIT:,} "
+                f"{place}: the limit is {_STATEMENT_LIMIT:,} statements, with {VECTOR_LIMIT:,} "
                 "entries in all their vectors"
             )
+        if self._characters > _CHARACTER_LIMIT:
+            raise SpaceError(f"{place}: the limit is {_CHARACTER_LIMIT:,} characters in all values")
+
+    def _assign(self, statement: str, path: Path, place: str) -> None:
         assignment = ASSIGNMENT.fullmatch(statement)
-        first_line = excerpt(statement.partition("\n")[0])
-        if assignment is None or (re.match(r"\s*function\b", assignment[2]) and assignment[1][0] != "."):
-            raise SpaceError(f"{path}:{line}: this R is not supported: {first_line}. {_SUPPORTED}")
-        name, text = assignment[1], assignment[2].strip()
+        is_own = statement.startswith(".")
+        if assignment is None or (re.match(r"\s*function\b", assignment[2]) and not is_own):
+            first_line = excerpt(statement.partition("\n")[0])
+            raise SpaceError(f"{place}: this R is not supported: {first_line}. {supported()}")
+        name = assignment[1]
         try:
-            with located(f"{path}:{line}", f"the value of {name}"):
-                values[name] = _evaluate(parse_r(text), values)
-        except SpaceError:
-            # Names that start with a dot are the author's own, and matter only if an option uses them.
-            if not name.startswith("."):
+            value = self._value(assignment[2], path, place, f"the value of {name}")
+        except SpaceError as error:
+            if not is_own or re.search(r"\b(setwd|Sys\.setenv)\b", statement):
                 raise
-            values.pop(name, None)
-        if not name.startswith("."):
-            found[name] = line, values[name]
-    return found
+            self._variables.pop(name, None)
+            self._unreadable[name] = error
+            return
+        self._variables[name] = value
+        self._unreadable.pop(name, None)
+        self._entries += len(value)
+        self._characters += sum(len(entry) for entry in value if isinstance(entry, str))
+        if not is_own:
+            self.assignments[name] = Assignment(place, value)
+
+    def _value(self, text: str, path: Path, place: str, subject: str) -> Vector:
+        for name in re.findall(r"[\w.]+", re.sub(STRING, "", text)):
+            if name in self._unreadable:
+                raise self._unreadable[name]
+        with located(place, subject):
+            expression = parse_r(_UNKNOWN_TO_THE_PARSER.sub(_respelt, text.strip()))
+            return evaluate(expression, Context(self._variables, str(path.parent)))
+
+
+def _respelt(match: re.Match[str]) -> str:
+    if match["argument"]:
+        return NAMED_ARGUMENT.format(name=match["argument"])
+    return "" if match["package"] else match.group()
 
 
 def _statements(path: Path) -> Iterator[tuple[int, str]]:
     """Each statement with its first line. One goes on while a bracket is open or an operator waits."""
-    line, start, depth = 1, 1, 0
+    line = 1
+    first_line = 1
+    open_brackets = 0
+    operator_waits = False
     tokens: list[str] = []
-    last = ""
     for match in _TOKEN.finditer(read_text(path) + "\n"):
         token = match.group()
         if token in ("'", '"'):
             raise SpaceError(f"{path}:{line}: the quote {token} is never closed")
-        depth += (token in ("(", "{")) - (token in (")", "}"))
-        if token in ("\n", ";") and depth <= 0 and not last.endswith(tuple("=+-*/^,")):
+        open_brackets += {"(": 1, "{": 1, ")": -1, "}": -1}.get(token, 0)
+        if token in ("\n", ";") and open_brackets <= 0 and not operator_waits:
             if tokens:
-                yield start, "".join(tokens).strip()
-            tokens, last = [], ""
-        elif not token.startswith("#") and (tokens or token.strip()):
-            start = start if tokens else line
+                yield first_line, "".join(tokens).strip()
+            tokens = []
+        elif token.isspace():
+            if tokens:
+                tokens.append(token)
+        elif not token.startswith("#"):
+            if not tokens:
+                first_line = line
             tokens.append(token)
-            last = token.strip() or last
+            operator_waits = token.endswith(tuple("=+-*/^,:"))
         line += token.count("\n")
     if tokens:
-        raise SpaceError(f"{path}:{start}: the file ends in the middle of {excerpt(''.join(tokens).strip())}")
-
-
-def _evaluate(expression: Expression, values: Mapping[str, Any]) -> Any:
-    match expression:
-        case Constant(value):
-            return value
-        case Name(name):
-            if name not in values:
-                raise SpaceError(
-                    f"uses {excerpt(name)}, which has no plain value. If it is text, put it in quotes."
-                )
-            return values[name]
-        case Operation("c()", operands):
-            vector: list[Any] = []
-            for operand in operands:
-                part = _evaluate(operand, values)
-                vector += part if isinstance(part, list) else [] if part is None else [part]
-                _check_length(len(vector))
-            return vector[0] if len(vector) == 1 else vector or None
-        case Operation(operator, operands) if operator in (*_ARITHMETIC, ":"):
-            numbers = [_evaluate(operand, values) for operand in operands]
-            if not all(isinstance(number, int | float) and math.isfinite(number) for number in numbers):
-                raise SpaceError(f"does arithmetic on {excerpt(numbers)}, which are not all finite numbers")
-            if operator == ":":
-                _check_length(abs(numbers[1] - numbers[0]))
-                step = 1 if numbers[0] <= numbers[1] else -1
-                return list(range(int(numbers[0]), int(numbers[1]) + step, step))
-            return float(Compiler([]).number(Operation(operator, tuple(map(Constant, numbers))))([]))
-    assert isinstance(expression, Operation)
-    raise SpaceError(f"uses R's {expression.operator}, which is not supported. {_SUPPORTED}")
-
-
-def _check_length(length: float) -> None:
-    if length > _VECTOR_LIMIT:
-        raise SpaceError(f"is longer than the limit of {_VECTOR_LIMIT:,} entries")
+        unfinished = excerpt("".join(tokens).strip())
+        raise SpaceError(f"{path}:{first_line}: the file ends in the middle of {unfinished}")

@@ -1,37 +1,70 @@
 """irace's lists and directories of instances."""
 
-from __future__ import annotations
-
 import os
-import re
+import shlex
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from slsrace.spaces.files.r_syntax import STRING, unquote
+from slsrace.race.targets import shell
+from slsrace.spaces.errors import excerpt
 from slsrace.spaces.text import content_lines, read_text
-
-_WORD = re.compile(rf"(?:{STRING})(?!\S)|\S+")
 
 
 class Instance(NamedTuple):
-    """A line of an instance list. The path need not be a file, and stays one argument."""
+    """The words that a runner is given for one instance. The path need not be a file."""
 
     path: str
     arguments: tuple[str, ...] = ()
 
 
-def listed_instances(file: str, directory: str | None) -> list[Instance]:
-    instances = [parse_instance(line, directory) for _, line in content_lines(read_text(file))]
-    if not instances:
-        raise ValueError(f"{file}: the file lists no instances")
-    return instances
+@dataclass
+class InstanceReader:
+    """irace puts the directory before each line, and a shell in `exec_dir` splits the whole into words.
 
+    `notes` has the first example of each way in which the words are not irace's, or may surprise.
+    """
 
-def parse_instance(line: str, directory: str | None) -> Instance:
-    """The first word is the instance, unless the whole line names a file."""
-    words = [line] if os.path.isfile(os.path.join(directory or "", line)) else _WORD.findall(line)
-    path, *arguments = [unquote(word) for word in words] or [""]
-    return Instance(os.path.join(directory or "", path), tuple(arguments))
+    exec_dir: str
+    notes: dict[str, str] = field(default_factory=dict)
+
+    def listed(self, file: str, directory: str | None) -> list[Instance]:
+        lines = content_lines(read_text(file))
+        instances = [self.line(line, directory, f"{file}:{number}") for number, line in lines]
+        if not instances:
+            raise ValueError(f"{file}: the file lists no instances")
+        return instances
+
+    def below(self, directory: str) -> list[Instance]:
+        instances = instances_below(directory)
+        for instance in instances:
+            self._note_if_split(instance.path, directory)
+        return instances
+
+    def line(self, line: str, directory: str | None, place: str) -> Instance:
+        prefix = directory + "/" if directory else ""
+        if directory and os.path.isabs(line) and os.path.isfile(line) and not os.path.exists(prefix + line):
+            self._note(place, line, f"is taken as it is, where irace would put {directory} before it")
+            prefix = ""
+        if os.path.isfile(os.path.join(self.exec_dir, prefix + line)):
+            self._note_if_split(prefix + line, place)
+            return Instance(prefix + line)
+        if prefix:
+            self._note_if_split(prefix, place)
+        split = shell.split((prefix and shlex.quote(prefix)) + line, self.exec_dir, patterns=True)
+        for remark in split.remarks():
+            self._note(place, line, remark)
+        if not split.words:
+            raise ValueError(f"{place}: the instance {excerpt(line)} stands for nothing")
+        return Instance(split.words[0], tuple(split.words[1:]))
+
+    def _note_if_split(self, path: str, place: str) -> None:
+        split = shell.split(path)
+        if split.words != [path] or split.syntax:
+            self._note(place, path, "stays one argument, where irace's shell would split or change it")
+
+    def _note(self, place: str, instance: str, remark: str) -> None:
+        self.notes.setdefault(remark, f"{place}: the instance {excerpt(instance, 200)} {remark}.")
 
 
 def instances_below(directory: str) -> list[Instance]:

@@ -1,83 +1,128 @@
-"""An irace scenario as plain, validated options, and the files that it names."""
+"""An irace scenario as plain, validated options, and the files that it names.
 
-from __future__ import annotations
+As in irace, a path in the scenario starts from the scenario's folder. A path in a flag, and the default of
+an option that is not set, start from the working directory.
+"""
 
 import os
+import re
+import shutil
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from slsrace.race.scenarios.irace.assignments import ASSIGNMENT, read_assignments
-from slsrace.race.scenarios.irace.instances import Instance, instances_below, listed_instances, parse_instance
+from slsrace.race.scenarios.irace.assignments import ASSIGNMENT, INCLUSION, Assignment, read_assignments
+from slsrace.race.scenarios.irace.instances import Instance, InstanceReader
+from slsrace.race.scenarios.irace.invocation import flag_of
 from slsrace.race.scenarios.irace.options import (
-    DEFAULT_COMMAND_LINE,
     HONOURED,
     NO_EFFECT,
-    PATHS,
+    PATH,
+    PROGRAM,
     UNSUPPORTED,
-    ZERO_IS_UNSET,
+    IraceOptions,
 )
+from slsrace.race.scenarios.irace.r_values import Vector, r_text
 from slsrace.spaces import Space
 from slsrace.spaces.errors import excerpt, suggestion
 from slsrace.spaces.files import read_configurations, read_irace
 from slsrace.spaces.text import content_lines, read_text
 
+_ACLIB_DIGITS = 15
+
 
 @dataclass(frozen=True)
 class IraceScenario:
-    """`options` has every option that we honour, under irace's name: None if unset, and paths absolute.
+    """Paths in `options` are absolute. `places` says where each option was set, under irace's name.
 
-    `lines` has those that the file sets, and `no_effect` those that steer only irace itself.
+    `notes` grows as the files are read, with what is done otherwise than irace 4 does it.
     """
 
     path: Path
-    options: Mapping[str, Any]
-    lines: Mapping[str, int]
-    no_effect: tuple[str, ...]
+    working_directory: str
+    options: IraceOptions
+    places: Mapping[str, str]
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def no_effect(self) -> list[str]:
+        """The options that are set, and steer only irace itself."""
+        return [name for name in self.places if name in NO_EFFECT]
 
     def place(self, option: str) -> str:
         """Where an option is set, for the start of a message."""
-        return f"{self.path}:{self.lines[option]}" if option in self.lines else str(self.path)
+        return self.places.get(option, str(self.path))
 
     def space(self) -> Space:
-        forbidden = self.options["forbiddenFile"] and self._existing("forbiddenFile")
-        return read_irace(self._existing("parameterFile"), forbidden=forbidden, digits=self.options["digits"])
+        options = self.options
+        parameters = self._existing("parameterFile", options.parameter_file)
+        forbidden = options.forbidden_file and self._existing("forbiddenFile", options.forbidden_file)
+        digits = _ACLIB_DIGITS if options.aclib and options.digits is None else options.digits
+        return read_irace(parameters, forbidden=forbidden, digits=digits)
 
     def configurations(self, space: Space) -> list[dict[str, Any]]:
-        if self.options["configurationsFile"] is None:
-            return []
-        return read_configurations(self._existing("configurationsFile"), space)
+        file = self.options.configurations_file
+        return read_configurations(self._existing("configurationsFile", file), space) if file else []
 
     def instances(self, role: Literal["train", "test"]) -> list[Instance]:
         """The instances of one role, which are none if the scenario names none."""
-        if entries := self.options["instances" if role == "train" else "testInstances"]:
-            return [parse_instance(entry, None) for entry in entries]
-        option = f"{role}InstancesDir"
-        directory = self.options[option]
-        file = self.options[f"{role}InstancesFile"] and self._existing(f"{role}InstancesFile")
-        if role == "train" and option not in self.lines:
+        reader = InstanceReader(self.options.exec_dir)
+        instances = self._train(reader) if role == "train" else self._test(reader)
+        self.notes.extend(reader.notes.values())
+        return instances
+
+    def _train(self, reader: InstanceReader) -> list[Instance]:
+        options = self.options
+        if options.instances:
+            return [reader.line(entry, None, self.place("instances")) for entry in options.instances]
+        file = options.train_instances_file and self._existing(
+            "trainInstancesFile", options.train_instances_file
+        )
+        directory = options.train_instances_dir
+        if "trainInstancesDir" not in self.places:
             directory = self._directory_of_version_3(file)
+        return self._in_files(reader, file, directory, "trainInstancesDir")
+
+    def _test(self, reader: InstanceReader) -> list[Instance]:
+        options = self.options
+        if options.test_instances:
+            return [reader.line(entry, None, self.place("testInstances")) for entry in options.test_instances]
+        file = options.test_instances_file and self._existing(
+            "testInstancesFile", options.test_instances_file
+        )
+        return self._in_files(reader, file, options.test_instances_dir, "testInstancesDir")
+
+    def _in_files(
+        self, reader: InstanceReader, file: str | None, directory: str | None, option: str
+    ) -> list[Instance]:
         if file:
-            return listed_instances(file, directory)
+            return reader.listed(file, directory)
         if directory is None:
             return []
-        if not (found := instances_below(directory)):
+        if not (found := reader.below(directory)):
             problem = "holds no files" if os.path.isdir(directory) else "is not a directory"
             raise ValueError(f"{self.place(option)}: {option} is {directory}, which {problem}")
         return found
 
     def _directory_of_version_3(self, file: str | None) -> str | None:
-        """./Instances if it exists, unless the list was written for version 4, which has no such default."""
-        directory = _absolute(self.path, "Instances")
-        if not os.path.isdir(directory):
+        """./Instances, which version 4 no longer takes by default, if the instances are there."""
+        candidates = [_absolute("Instances", base) for base in (self.working_directory, self.path.parent)]
+        directory = next(filter(os.path.isdir, candidates), None)
+        if directory is None:
             return None
-        first = listed_instances(file, None)[0].path if file else ""
-        found_without = os.path.exists(os.path.join(self.options["execDir"], first))
-        return None if found_without and not os.path.exists(os.path.join(directory, first)) else directory
+        if file:
+            first = InstanceReader(directory).listed(file, None)[0].path
+            found_without = os.path.exists(os.path.join(self.options.exec_dir, first))
+            if found_without or not os.path.exists(os.path.join(directory, first)):
+                return None
+        self.notes.append(
+            f"trainInstancesDir is not set, so it is {directory}, as in irace 3. "
+            'For no directory, as in irace 4, set it to "".'
+        )
+        return directory
 
-    def _existing(self, option: str) -> str:
-        path: str = self.options[option]
+    def _existing(self, option: str, path: str) -> str:
         if not os.path.isfile(path):
             raise ValueError(f"{self.place(option)}: {option} is {path}, which is not a file")
         return path
@@ -85,68 +130,127 @@ class IraceScenario:
 
 def is_scenario(path: str | os.PathLike[str]) -> bool:
     """Whether a text file assigns options, as a scenario does and a parameter file does not."""
-    assigned = (ASSIGNMENT.match(line) for _, line in content_lines(read_text(path)))
-    return any(match and match[1] != "digits" for match in assigned)
+    for _, line in content_lines(read_text(path)):
+        assignment = ASSIGNMENT.match(line)
+        if INCLUSION.match(line) or (assignment and assignment[1] != "digits"):
+            return True
+    return False
 
 
-def read_scenario(path: str | os.PathLike[str]) -> IraceScenario:
-    """The options of a scenario of irace 3 or 4. The files that it names are read on request."""
+def is_parameter_file(path: str | os.PathLike[str]) -> bool:
+    """Whether a text file starts with a name and a label in quotes, as no other format of spaces does."""
+    _, first_line = next(content_lines(read_text(path)), (0, ""))
+    return re.match(r"""[\w.]+\s*["']""", first_line) is not None
+
+
+def read_scenario(
+    path: str | os.PathLike[str], working_directory: str = ".", flags: Mapping[str, str] | None = None
+) -> IraceScenario:
+    """The options of a scenario of irace 3 or 4, under those of the `flags`. Its files are read on request.
+
+    `path` is a folder if the flags are the whole scenario.
+    """
     path = Path(path)
-    assignments = read_assignments(path)
-    options = {name: option.default for name, option in HONOURED.items()}
-    for name, (line, value) in assignments.items():
+    flags = flags or {}
+    folder = os.path.abspath(path if path.is_dir() else path.parent)
+    working_directory = os.path.abspath(working_directory)
+    assignments = {} if path.is_dir() else read_assignments(path)
+    for name, text in flags.items():
+        assignments[name] = Assignment(flag_of(name), [] if text == "NA" else [text])
+
+    values = {}
+    notes: list[str] = []
+    for name, (place, vector) in assignments.items():
         if name not in HONOURED:
-            _check_other(f"{path}:{line}", name, value)
-        elif value not in (None, ""):
-            options[name] = HONOURED[name].convert(value)
-            if options[name] is None:
-                raise ValueError(
-                    f"{path}:{line}: {name} must be {HONOURED[name].expected}, not {excerpt(value)}"
-                )
-    options.update({name: options[name] or None for name in ZERO_IS_UNSET})
-    options.update({name: _absolute(path, options[name]) for name in PATHS if options[name] is not None})
-    lines = {name: line for name, (line, _) in assignments.items()}
-    scenario = IraceScenario(path, options, lines, tuple(name for name in assignments if name in NO_EFFECT))
-    _settle_launcher(options, path)
-    _settle_capping(options, scenario)
+            _check_other(place, name, vector)
+        elif vector not in ([], [""]):
+            base = working_directory if name in flags else folder
+            values[HONOURED[name].field] = _converted(name, assignments[name], base, notes)
+    options = IraceOptions(**values)
+
+    base = _base_of_defaults(values, working_directory, folder, notes)
+    options = replace(
+        options,
+        parameter_file=_absolute(options.parameter_file, base),
+        target_runner=_absolute(options.target_runner, base),
+        exec_dir=_absolute(options.exec_dir, base),
+    )
+    places = {name: assignment.place for name, assignment in assignments.items()}
+    scenario = IraceScenario(path, base, options, places, notes)
+    _check_together(scenario)
     return scenario
 
 
-def _check_other(place: str, name: str, value: Any) -> None:
+def _converted(name: str, assignment: Assignment, base: str, notes: list[str]) -> Any:
+    kind = HONOURED[name].kind
+    value = kind.convert(assignment.value)
+    if value is None:
+        shown = ", ".join(
+            excerpt(one) if isinstance(one, str) else r_text(one) for one in assignment.value[:5]
+        )
+        raise ValueError(f"{assignment.place}: {name} must be {kind.expected}, not {shown}")
+    if kind is not PATH and kind is not PROGRAM:
+        return value
+    beside = _absolute(value, base)
+    if kind is PATH or value.startswith((".", "~")) or os.sep in value:
+        return beside
+    # irace looks for a bare name on the PATH first.
+    on_path = shutil.which(value)
+    if on_path and os.path.isfile(beside) and not os.path.samefile(on_path, beside):
+        notes.append(
+            f"{assignment.place}: {name} is {on_path}, since irace looks on the PATH first. "
+            f"For {beside}, write ./{value}."
+        )
+    if name == "targetRunnerLauncher" and (on_path or not os.path.isfile(beside)):
+        return value  # each machine of a cluster finds its own
+    return os.path.abspath(on_path) if on_path else beside
+
+
+def _base_of_defaults(
+    values: Mapping[str, Any], working_directory: str, folder: str, notes: list[str]
+) -> str:
+    """The working directory, unless irace could not start from there and could from the scenario's folder."""
+    if os.path.realpath(working_directory) == os.path.realpath(folder):
+        return folder
+    defaults = IraceOptions()
+    needed = [getattr(defaults, name) for name in ("parameter_file", "target_runner") if name not in values]
+
+    def found_in(base: str) -> int:
+        return sum(os.path.isfile(_absolute(file, base)) for file in needed)
+
+    if found_in(folder) > found_in(working_directory):
+        notes.append(
+            f"irace would look for {' and '.join(needed)} in the working directory. "
+            f"They are taken from {folder}, as if the race were started there."
+        )
+        return folder
+    if "exec_dir" not in values:
+        notes.append(
+            f"execDir is not set, so runs take place in {working_directory}, as in irace. "
+            'For the scenario\'s folder, set it to "./".'
+        )
+    return working_directory
+
+
+def _check_other(place: str, name: str, vector: Vector) -> None:
     if name in UNSUPPORTED:
-        if value not in (None, "", 0, "0"):
+        if vector not in ([], [""], [0], ["0"]):
             raise ValueError(f"{place}: {name} is not supported. {UNSUPPORTED[name]}")
     elif name not in NO_EFFECT:
         hint = suggestion(name, [*HONOURED, *NO_EFFECT]) or " A variable of your own must start with a dot."
         raise ValueError(f"{place}: {excerpt(name)} is not an option of irace.{hint}")
 
 
-def _absolute(scenario: Path, path: str) -> str:
-    # Links stay unresolved: a virtual environment's Python works only through its link.
-    return os.path.abspath(scenario.parent / os.path.expanduser(path))
-
-
-def _settle_launcher(options: dict[str, Any], path: Path) -> None:
-    """Makes targetCmdline all of the launcher's arguments, and leaves a bare launcher to be found on PATH."""
-    arguments_of_version_3 = options.pop("targetRunnerLauncherArgs")
-    launcher = options["targetRunnerLauncher"]
-    if launcher is None:
-        return
-    if os.path.dirname(launcher) or os.path.isfile(_absolute(path, launcher)):
-        options["targetRunnerLauncher"] = _absolute(path, launcher)
-    if arguments_of_version_3:
-        options["targetCmdline"] = arguments_of_version_3.replace("{targetRunnerArgs}", DEFAULT_COMMAND_LINE)
-    if "{targetRunner}" not in options["targetCmdline"]:
-        options["targetCmdline"] = "{targetRunner} " + options["targetCmdline"]
-
-
-def _settle_capping(options: dict[str, Any], scenario: IraceScenario) -> None:
-    if options["maxExperiments"] and options["maxTime"]:
+def _check_together(scenario: IraceScenario) -> None:
+    options = scenario.options
+    if options.max_experiments and options.max_time:
         raise ValueError(f"{scenario.place('maxTime')}: set either maxTime or maxExperiments, not both")
-    if options["capping"] is None:
-        options["capping"] = bool(options["maxTime"] and options["boundMax"])
-    if options["capping"] and not options["boundMax"]:
+    if options.capping and not options.bound_max:
         raise ValueError(
             f"{scenario.place('capping')}: capping needs boundMax, the longest that a run may take"
         )
-    options["testType"] = options["testType"] or ("t-test" if options["capping"] else "friedman")
+
+
+def _absolute(path: str, base: str | Path) -> str:
+    # Links stay unresolved: a virtual environment's Python works only through its link.
+    return os.path.abspath(os.path.join(base, os.path.expanduser(path)))
