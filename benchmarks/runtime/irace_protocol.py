@@ -2,7 +2,9 @@
 
     python benchmarks/runtime/irace_protocol.py
 
-It needs R and irace (Debian: r-cran-irace). irace must also load what `race export` writes.
+It needs Rscript with irace 4.4 (conda-forge: r-irace). Both tuners run whole races here, while
+tests/irace/test_against_irace.py compares single calls.
+irace must also load what `race export` writes.
 """
 
 import re
@@ -14,7 +16,7 @@ from pathlib import Path
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "irace"
 RACE = [sys.executable, "-m", "slsrace.race"]
-IRACE = ["Rscript", "-e", "irace::irace.cmdline(c('--scenario', 'scenario.txt'))"]
+IRACE = ["Rscript", "-e", "irace::irace_cmdline(c('--scenario', 'scenario.txt'))"]
 LOGGER = '#!/bin/sh\necho "$(printf "%s|" "$@")" >> calls\n'
 VARIANTS = {
     "quality": ("maxExperiments = 300", 'exec ./solver "$@"'),

@@ -50,9 +50,11 @@ class IraceRunner(Runner):
 
     def __post_init__(self) -> None:
         self.has_evaluator = self.evaluator is not None
+        # The scenario's author wrote a pipe or a redirection.
+        self._needs_shell = not self.aclib and bool(shell.split(self.target_cmdline).syntax)
 
     def run(self, job: Job, instance: Any) -> Result:
-        transcript = Transcript()
+        transcript = Transcript(hears_errors=bool(job.peers) or not self._needs_shell)
         seconds, failure = run_program(
             self.words(job, instance), self.folder, transcript.add_output, on_either=transcript.add_either
         )
@@ -76,9 +78,9 @@ class IraceRunner(Runner):
             return self._aclib_words(job, instance)
         program = self.launcher or self.runner
         line = _PLACEHOLDER.sub(lambda match: self._substitute(match, job, instance), self.target_cmdline)
-        if shell.split(self.target_cmdline).syntax:
-            # The scenario's author wrote a pipe or a redirection. All that was put into the line is quoted.
-            return ["/bin/sh", "-c", f"{shlex.quote(program)} {line}"]
+        if self._needs_shell:
+            # All that was put into the line is quoted. irace too ends it with 2>&1.
+            return ["/bin/sh", "-c", f"{shlex.quote(program)} {line} 2>&1"]
         return [program, *shell.split(line, self.folder, patterns=True).words]
 
     def _substitute(self, placeholder: re.Match[str], job: Job, instance: Sequence[str]) -> str:

@@ -27,9 +27,13 @@ class AclibAnswer(NamedTuple):
 
 
 class Transcript:
-    """The end of what one call printed: on standard output, and on both streams together."""
+    """The end of what one call printed: on standard output, and on both streams together.
 
-    def __init__(self) -> None:
+    irace does not hear the standard error of a pipeline's earlier commands.
+    """
+
+    def __init__(self, *, hears_errors: bool) -> None:
+        self._hears_errors = hears_errors
         self._output = ""
         self._both = b""
 
@@ -45,7 +49,7 @@ class Transcript:
         Where it would stop, the answer is standard output alone, or else the last line of that.
         """
         last_line = self._output.strip().rpartition("\n")[2].rpartition("\r")[2]
-        both = self._both.decode(errors="replace").strip()
+        both = (self._both.decode(errors="replace") if self._hears_errors else self._output).strip()
         readings = (
             (both, ""),
             (self._output, "standard error was left out of the answer"),

@@ -2,7 +2,6 @@
 
 import contextlib
 import errno
-import functools
 import os
 import re
 import selectors
@@ -89,15 +88,17 @@ def run_program(
 
 
 def _start(words: Sequence[str], folder: str, *, output: int, errors: int) -> "subprocess.Popen[bytes]":
-    start = functools.partial(
-        subprocess.Popen,
-        cwd=folder,
-        env={**os.environ, "PWD": os.path.abspath(folder)},
-        stdin=subprocess.DEVNULL,
-        stdout=output,
-        stderr=errors,
-        process_group=0,
-    )
+    def start(command: Sequence[str]) -> "subprocess.Popen[bytes]":
+        return subprocess.Popen(
+            command,
+            cwd=folder,
+            env={**os.environ, "PWD": os.path.abspath(folder)},
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=errors,
+            process_group=0,
+        )
+
     try:
         return start(words)
     except OSError as error:

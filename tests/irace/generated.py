@@ -19,7 +19,7 @@ LABELS = ["--{} ", "--{}=", "-{}", "", " --{}  ", "-p {} ", "'--{} x' ", "{}=", 
 VALUES = r"""
     a | b2 | 007 | 1e3 | TRUE | "" | "x y" | "'1 2'" | "a,b" | "~/lib" | "-1" | "''" | "é" | "a\ b" | "[1]"
     | "$WORD" | "$WORDS" | "'$WORD'" | "${WORD}s" | "$UNSET"
-""".split("|")
+"""
 DOMAINS = ["i (1, 9)", "i (-5, 5)", "i,log (1, 100000000)", "i (100000, 100001)", "r (0, 1)", "r (-1, 1)"]
 DOMAINS += ["r,log (0.0001, 0.001)", "r (1000000, 90000000)"]
 LINES = ["a.tsp", "sub/b.tsp", "17", "a.tsp --best 7", "  c.tsp\t-n  2  ", "a.tsp # a comment", "'d e.tsp'"]
@@ -38,7 +38,8 @@ COMMAND_LINES = [
     "--seed={seed} -i {instance} --cutoff {bound} -- {targetRunnerArgs} c{configurationID}-{instanceID}.out",
     " {targetRunnerArgs}  'a b' \"s {seed}\" --in={instance} {bound} {seed}",
     '~/x $WORDS "$PWD" *.tsp {instance} {seed} --limit={bound} {targetRunnerArgs}',
-    "{seed} {instance} {bound} {targetRunnerArgs} < /dev/null | cat",
+    "{seed} {instance} {bound} {targetRunnerArgs} < /dev/null",
+    "{seed} {instance} {bound} {targetRunnerArgs} 2>&1 | cat",
 ]
 COSTS = ["${#all}", "-${#all}.25", "${#all}e-3", "+.${#all}", "0x${#all}", "${#all}E+2"]
 ALONE = ["echo {cost}", "printf %s {cost}", "echo {cost} >&2", 'printf "\\n  %s \\r\\n\\n" {cost}']
@@ -149,7 +150,9 @@ class Generated:
         lines = ['kind "--kind " c (on, off)', 'weight "--weight " r (0, 100)']
         for name in "pqrs"[: self._random.randint(0, 4)]:
             label = name if self._aclib else self._choose(*LABELS).format(name)
-            values = ", ".join(map(str.strip, self._random.sample(VALUES, self._random.randint(1, 3))))
+            values = ", ".join(
+                map(str.strip, self._random.sample(VALUES.split("|"), self._random.randint(1, 3)))
+            )
             domain = self._choose(f"c ({values})", f"o ({values})", self._choose(*DOMAINS))
             if self._aclib:
                 domain = self._choose(f"c ({values})", "i (-5, 5)")
