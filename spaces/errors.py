@@ -1,6 +1,7 @@
-"""The error of this package, and the wording that its messages share."""
+"""The error and the warnings of this package, and the wording that their messages share."""
 
 import difflib
+import logging
 from collections.abc import Iterable
 
 
@@ -14,6 +15,11 @@ class SpaceError(ValueError):
         super().__init__(message)
         self.parameter = parameter
         self.rule = rule
+
+
+def warn(message: str) -> None:
+    """Says that a space was read or written, but may not mean what its author expects."""
+    logging.getLogger("slsrace.spaces").warning("%s", message)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

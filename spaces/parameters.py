@@ -7,18 +7,18 @@ to 1, scaled so that a uniform unit gives a uniform (or log-uniform) sample.
 
 from __future__ import annotations
 
-import copy
 import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import Any, NoReturn, Self
+from typing import Any, NoReturn, Self, SupportsIndex
 
 import numpy as np
 
 from slsrace.spaces.errors import SpaceError, excerpt, suggestion
+from slsrace.spaces.pickling import constructor
 from slsrace.spaces.values import Value, as_number, display_value, plain
 
 # Codes are floats, which hold whole numbers exactly up to here.
@@ -93,6 +93,11 @@ class Parameter(ABC):
         ]
         return f"{type(self).__name__}({', '.join(words)})"
 
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        if type(self) not in KINDS.values():  # a user's subclass has no name in this package
+            return super().__reduce_ex__(protocol)
+        return constructor(type(self).__name__, **self.options()), ()
+
     def _set(self, attribute: str, value: object) -> None:
         object.__setattr__(self, attribute, value)
 
@@ -139,7 +144,9 @@ class Numeric(Parameter):
 
     def between(self, low: float, high: float) -> Self:
         """This parameter with its bounds resolved, and its default moved inside them."""
-        resolved = copy.copy(self)
+        # This runs for every configuration that is built, so it skips the constructor's checks.
+        resolved = object.__new__(type(self))
+        vars(resolved).update(vars(self))
         resolved._set("low", self.value(low))
         resolved._set("high", self.value(high))
         if self.default is not None:

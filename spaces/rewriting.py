@@ -8,6 +8,7 @@ None and the replacement must be exact.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from slsrace.spaces.evaluation import COMPARE, MIRRORED, passing
 from slsrace.spaces.expressions import (
@@ -24,21 +25,27 @@ from slsrace.spaces.expressions import (
 from slsrace.spaces.parameters import Choice, Numeric, Parameter
 from slsrace.spaces.values import Value, as_number
 
-# A parameter's name, an operator (a comparison, or "in") and the constants on its other side.
-Test = tuple[str, str, list[Value]]
 Rewrite = Callable[[Expression, bool | None], Expression]
 
 
+class Test(NamedTuple):
+    """A test of one parameter against constants. The operator is a comparison, or "in"."""
+
+    name: str
+    operator: str
+    constants: list[Value]
+
+
 def as_test(expression: Expression) -> Test | None:
-    """The parts of a test of one parameter against constants. A name alone tests for True."""
+    """The parts of an expression, if it is such a test. A name alone tests for True."""
     match expression:
         case Name(name):
-            return name, "==", [True]
+            return Test(name, "==", [True])
         case Operation(operator, (Constant(value), Name(name))) if operator in COMPARISONS:
-            return name, MIRRORED[operator], [value]
+            return Test(name, MIRRORED[operator], [value])
         case Operation(operator, (Name(name), *others)) if operator in (*COMPARISONS, "in"):
             values = [other.value for other in others if isinstance(other, Constant)]
-            return (name, operator, values) if len(values) == len(others) else None
+            return Test(name, operator, values) if len(values) == len(others) else None
     return None
 
 
@@ -56,6 +63,22 @@ def membership(choice: Choice, values: Sequence[Value], positive: bool | None) -
     if values:
         return one_of(choice.name, values)
     return Constant(False) if positive else negation(one_of(choice.name, choice.values))
+
+
+def relation(
+    left: Choice, right: Choice, holds: Callable[[Value, Value], bool], positive: bool | None
+) -> Expression:
+    """The test that two choices stand in a relation, spelt out value by value."""
+    alternatives = []
+    for value in left.values:
+        partners = [other for other in right.values if holds(value, other)]
+        if partners or not positive:
+            tests = [one_of(left.name, [value]), membership(right, partners, None)]
+            alternatives.append(join("and", tests))
+    if not positive:
+        # This is never true, but it keeps the whole unknown wherever `left` is inactive.
+        alternatives.append(membership(left, [], None))
+    return join("or", alternatives)
 
 
 def negation(expression: Expression) -> Expression:

@@ -15,6 +15,7 @@ from slsrace.spaces.errors import SpaceError, excerpt, suggestion
 from slsrace.spaces.expressions import names_in, parse
 from slsrace.spaces.narrowing import narrowed
 from slsrace.spaces.parameters import KINDS, Numeric, Parameter
+from slsrace.spaces.pickling import constructor
 from slsrace.spaces.structure import Rule, check_counts, compile_space
 from slsrace.spaces.tree import config_tree, space_tree
 from slsrace.spaces.values import Config
@@ -79,7 +80,7 @@ class Space:
         return f"Space({', '.join([*map(repr, self.declared), *rules])})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Space.from_json, (self.to_json(),)
+        return constructor("Space", forbidden=self.forbidden), self.declared
 
     def parents(self, name: str) -> tuple[str, ...]:
         """The parameters that this one's condition and bounds name."""
@@ -193,7 +194,10 @@ class Space:
 
     def tree(self, config: Config | None = None) -> str:
         """The space, or one configuration of it, as text with each parameter below the one it depends on."""
-        return space_tree(self) if config is None else config_tree(self, config)
+        parents = {parameter.name: self.parents(parameter.name) for parameter in self.parameters}
+        if config is None:
+            return space_tree(self.parameters, self.forbidden, parents)
+        return config_tree(config, parents)
 
     def to_json(self) -> dict[str, Any]:
         """The space as plain data, which `from_json` reads in this and every later version."""

@@ -61,6 +61,7 @@ class Rule:
 
 
 def check_counts(parameters: int, rules: int) -> None:
+    """Refuses a space that is too large. Pickles of version 0.1 name this function, so it cannot move."""
     for count, noun in ((parameters, "parameters"), (rules, "forbidden rules")):
         if count > COUNT_LIMIT:
             raise SpaceError(f"there are {count:,} {noun}, and the limit is {COUNT_LIMIT:,}")

@@ -2,12 +2,11 @@
 
 import codecs
 import functools
-import logging
 import os
 import re
 from collections.abc import Iterator
 
-from slsrace.spaces.errors import SpaceError, excerpt
+from slsrace.spaces.errors import SpaceError, excerpt, warn
 
 SIZE_LIMIT = 16 * 2**20
 
@@ -60,7 +59,7 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
 @functools.cache
 def _warn_once(message: str) -> None:
     """A file is read once to tell its format, and again to parse it."""
-    logging.getLogger(__name__).warning("%s", message)
+    warn(message)
 
 
 def _encoding(data: bytes) -> str:

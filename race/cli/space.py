@@ -22,7 +22,7 @@ def space(
         str,
         typer.Argument(
             metavar="SPACE",
-            help="A built-in name, file.py[:name], a scenario, or an irace, PCS or JSON file.",
+            help="A built-in name, file.py[:name], a scenario, or an irace, PCS, JSON or YAML file.",
         ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,

@@ -6,7 +6,8 @@ from typing import Any
 
 from slsrace.race.scenarios.scenario import Catalogue
 from slsrace.race.targets.modules import Reference, load_module, split_reference
-from slsrace.spaces import Space
+from slsrace.spaces import Space, SpaceError, as_space
+from slsrace.spaces.conversion import ACCEPTED, is_space
 from slsrace.spaces.errors import excerpt, suggestion
 from slsrace.spaces.parameters import KINDS
 
@@ -30,9 +31,9 @@ def no_such_source(text: str, base: Path, catalogue: Catalogue) -> ValueError:
 
 
 def space_of(value: Any, base: Path, catalogue: Catalogue) -> Space:
-    """From a Space, a table of parameters, a built-in name, `file.py[:name]` or a file of parameters."""
-    if isinstance(value, Space):
-        return value
+    """From what `as_space` takes, a table of parameters, a built-in name, `file.py[:name]` or a file."""
+    if is_space(value):
+        return as_space(value)
     if isinstance(value, Mapping):
         return Space(*(_parameter(name, table) for name, table in value.items()))
     if not isinstance(value, str | Path):
@@ -67,11 +68,16 @@ def _space_in_python(path: Path, name: str | None) -> Space:
     if name is None:
         names = vars(load_module(path))
         spaces = [key for key, value in names.items() if isinstance(value, Space)]
+        # A Space comes first, since the file may have made it from another library's.
+        spaces = spaces or [key for key, value in names.items() if is_space(value)]
         if "space" not in names and len(spaces) != 1:
             several = f"several ({', '.join(spaces)}): choose one with {path.name}:NAME" if spaces else "none"
             raise ValueError(f"{path} should define one Space, and has {several}")
         name = "space" if "space" in names else spaces[0]
     space = Reference(path, name).resolve()
-    if not isinstance(space, Space):
-        raise ValueError(f"{path}: {name} must be a Space, not {excerpt(space)}")
-    return space
+    if not is_space(space):
+        raise ValueError(f"{path}: {name} must be {ACCEPTED}, not {excerpt(space)}")
+    try:
+        return as_space(space)
+    except SpaceError as error:
+        raise SpaceError(f"{path}: {error}") from None

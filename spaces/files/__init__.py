@@ -1,4 +1,4 @@
-"""Spaces and configurations in files: irace's formats, PCS and JSON."""
+"""Spaces and configurations in files: irace's formats, PCS, and JSON or YAML of ConfigSpace or our own."""
 
 from slsrace.spaces.files.configurations import format_configurations, read_configurations
 from slsrace.spaces.files.formats import read_space

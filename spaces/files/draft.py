@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import logging
+import itertools
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from slsrace.spaces.errors import SpaceError, excerpt, suggestion
-from slsrace.spaces.expressions import Constant, Expression, Name, join, operation, render
+from slsrace.spaces.errors import SpaceError, excerpt, suggestion, warn
+from slsrace.spaces.expressions import Constant, Expression, Name, join, names_in, operation, render
 from slsrace.spaces.parameters import Choice, Numeric, Parameter
 from slsrace.spaces.rewriting import as_test, membership, values_passing
 from slsrace.spaces.space import Space
 from slsrace.spaces.text import content_lines, read_text
+from slsrace.spaces.values import Value
 
 LINE_LIMIT = 60_000
 LINE_LENGTH_LIMIT = 1_000_000
-
-_log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -44,7 +43,9 @@ def placed_lines(path: str | os.PathLike[str]) -> list[tuple[str, str]]:
     return lines
 
 
-class Draft:
+class SpaceDraft:
+    """Collects what a reader finds. A *place* is where it was found, such as "parameters.txt:7"."""
+
     def __init__(self, path: object) -> None:
         self.parameters: dict[str, Parameter] = {}
         self._path = path
@@ -57,7 +58,8 @@ class Draft:
         name = parameter.name
         if name in self.parameters:
             raise SpaceError(f"the parameter {name!r} is already defined at {self._places[name]}")
-        self.parameters[name], self._places[name] = parameter, place
+        self.parameters[name] = parameter
+        self._places[name] = place
 
     def add_condition(self, place: str, name: str, condition: Expression) -> None:
         self._conditions.setdefault(name, []).append((place, condition))
@@ -68,6 +70,19 @@ class Draft:
     def is_conditional(self, name: str) -> bool:
         parameter = self.parameters.get(name)
         return name in self._conditions or (isinstance(parameter, Numeric) and parameter.dependent)
+
+    def tested_names(self) -> set[str]:
+        """The parameters that some condition or rule names."""
+        placed = itertools.chain(self._rules, *self._conditions.values())
+        return {name for _, expression in placed for name in names_in(expression)}
+
+    def warn(self, message: str) -> None:
+        """Warns of the condition or rule that `finish` has reached."""
+        warn(f"{self._place}: {message}")
+
+    def warn_never_takes(self, choice: Choice, value: Value) -> None:
+        hint = suggestion(str(value), map(str, choice.values))
+        self.warn(f"{choice.name!r} never takes the value {excerpt(value)}.{hint}")
 
     def known_values(self, test: Expression, positive: bool | None) -> Expression:
         """A test of a choice in terms of its own values.
@@ -80,8 +95,7 @@ class Draft:
             return test
         for constant in constants:
             if choice.index(constant) is None:
-                hint = suggestion(str(constant), map(str, choice.values))
-                _log.warning("%s: %r never takes the value %s.%s", self._place, name, excerpt(constant), hint)
+                self.warn_never_takes(choice, constant)
         if operator == "!=" and choice.index(constants[0]) is not None:
             return operation("!=", Name(name), Constant(choice.validate(constants[0])))
         return membership(choice, values_passing(choice, operator, constants), positive)

@@ -1,176 +1,213 @@
-"""Writes a space as a parameter file of irace 4."""
+"""Writes a space as a parameter file of irace 4, and warns of whatever irace would take otherwise."""
 
 from __future__ import annotations
 
-import math
 import re
+from dataclasses import replace
+from functools import cached_property
 
-from slsrace.spaces.errors import SpaceError
-from slsrace.spaces.evaluation import numbers_of
-from slsrace.spaces.expressions import (
-    FUNCTIONS,
-    PRECEDENCE,
-    Constant,
-    Expression,
-    Name,
-    Operation,
-    join,
-    operation,
-    parse,
-    precedence,
-)
+import numpy as np
+
+from slsrace.spaces.arrays import Matrix
+from slsrace.spaces.errors import SpaceError, excerpt, warn
+from slsrace.spaces.evaluation import Compiler
+from slsrace.spaces.expressions import Constant, Expression, Name, Operation, join, names_in, operation, parse
 from slsrace.spaces.files.irace_reader import DEFAULT_DIGITS
-from slsrace.spaces.files.r_syntax import quote
-from slsrace.spaces.parameters import Choice, Integer, Numeric, Ordinal, Parameter, Real
-from slsrace.spaces.rewriting import as_test, membership, rewrite_tests, values_passing
-from slsrace.spaces.space import Space
-from slsrace.spaces.values import Value, decimal_places, format_value
-
-_RESERVED = re.compile(
-    r"if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN|NA(_\w+_)?|[^A-Za-z].*"
+from slsrace.spaces.files.irace_words import (
+    LARGEST_R_INTEGER,
+    irace_names,
+    irace_value,
+    needs_escapes,
+    quoted,
 )
-_SPELLINGS = {"and": "&", "or": "|", "%": "%%", "**": "^", "ceil": "ceiling"}
+from slsrace.spaces.files.r_syntax import quote
+from slsrace.spaces.files.r_writer import RWriter, for_bounds, is_fixed_number
+from slsrace.spaces.parameters import Choice, Integer, Numeric, Ordinal, Parameter, Real
+from slsrace.spaces.rewriting import is_test
+from slsrace.spaces.space import Space
+from slsrace.spaces.values import as_number, decimal_places, format_value
+
+_MOST_DIGITS = 15
+_WIDEST_COLUMN = 48
+_PROBED_VALUES = 200_000
 
 
 def format_irace(space: Space) -> str:
-    """The text of a parameter file. The format has no defaults, and allows only R's names."""
+    """The text of a parameter file that allows the same configurations. The format has no defaults.
+
+    Where irace cannot express the space, a warning is logged that names the parameter.
+    """
     writer = _Writer(space)
     rows = [writer.row(parameter) for parameter in space.declared]
-    widths = [min(max(len(row[column]) for row in rows), 48) for column in range(5)]
+    widths = [min(max(map(len, column)), _WIDEST_COLUMN) for column in zip(*rows, strict=True)]
     lines = [" ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    if space.forbidden:
-        lines += ["", "[forbidden]", *map(writer.condition, space.forbidden)]
-    digits = max((_digits(p) for p in space if isinstance(p, Real)), default=DEFAULT_DIGITS)
-    return "\n".join([*lines, "", "[global]", f"digits = {digits}", ""])
+    if rules := writer.rules():
+        lines += ["", "[forbidden]", *rules]
+    return "\n".join([*lines, "", "[global]", f"digits = {_shared_digits(space)}", ""])
 
 
-def irace_names(space: Space) -> dict[str, str]:
-    """Each parameter's name in irace's files: its own, if R allows that."""
-
-    def allowed(name: str) -> str:
-        name = re.sub(r"[^A-Za-z0-9_.]", "_", name)
-        return f"p_{name}" if _RESERVED.fullmatch(name) else name
-
-    names = {}
-    taken = {parameter.name for parameter in space}
-    for parameter in space.declared:
-        name = allowed(parameter.name)
-        while name != parameter.name and name in taken:
-            name += "_"
-        taken.add(name)
-        names[parameter.name] = name
-    return names
+def _shared_digits(space: Space) -> int:
+    """irace rounds all reals alike, so the finest of them decides."""
+    reals = [p for p in space if isinstance(p, Real) and not is_fixed_number(p)]
+    digits = max(map(_digits_needed, reals), default=DEFAULT_DIGITS)
+    if coarser := [real.name for real in reals if real.digits is not None and real.digits < digits]:
+        warn(f"irace rounds all reals to {digits} digits, which is finer than {excerpt(coarser)} ask for.")
+    return digits
 
 
-def irace_value(value: Value) -> str:
-    text = format_value(value)
-    return text if re.fullmatch(r"[\w.+-]+", text) and text != "NA" else quote(text)
+def _digits_needed(real: Real) -> int:
+    bounds = [bound for bound in (real.low, real.high) if not isinstance(bound, str)]
+    if any(0 < abs(bound) < 10.0**-_MOST_DIGITS for bound in bounds):
+        raise SpaceError(f"irace keeps at most 15 decimal places, too few for the bounds of {real.name!r}")
+    if real.digits is None:
+        return _MOST_DIGITS
+    return min(max(1, real.digits, *map(decimal_places, bounds)), _MOST_DIGITS)
 
 
-def _digits(parameter: Real) -> int:
-    """The decimal places that hold the bounds and, unless the parameter has its own, four figures."""
-    bounds = [bound for bound in (parameter.low, parameter.high) if not isinstance(bound, str)]
-    places = [DEFAULT_DIGITS if parameter.digits is None else parameter.digits, *map(decimal_places, bounds)]
-    if parameter.digits is None and len(bounds) == 2 and bounds[0] < bounds[1]:
-        places.append(3 - math.floor(math.log10(bounds[0] if parameter.log else bounds[1] - bounds[0])))
-    if any(0 < abs(bound) < 1e-15 for bound in bounds):
-        raise SpaceError(
-            f"irace keeps at most 15 decimal places, too few for the bounds of {parameter.name!r}"
+def _whole_bounds(integer: Integer) -> tuple[float, float]:
+    """irace computes high + 1 - low in R's integers, so both that and the bounds must fit them."""
+    low, high = integer.bounds
+    limit = LARGEST_R_INTEGER - 1
+    kept_low = max(low, -limit)
+    kept_high = min(high, limit)
+    if kept_high - kept_low > limit:
+        # The longer side of zero gives way first.
+        kept_low = max(kept_low, min(-limit // 2, kept_high - limit))
+        kept_high = min(kept_high, kept_low + limit)
+    if kept_low >= kept_high:
+        raise SpaceError(f"irace's integers end at {limit}, before the range of {integer.name!r} begins")
+    if (kept_low, kept_high) != (low, high):
+        warn(
+            f"irace's integers have 32 bits, so the range of {integer.name!r} is cut "
+            f"from ({low}, {high}) to ({kept_low}, {kept_high})."
         )
-    return min(max(places), 15)
+    return kept_low, kept_high
 
 
-def _is_constant(parameter: Parameter) -> bool:
-    return isinstance(parameter, Numeric) and not parameter.dependent and parameter.low == parameter.high
+def _is_plain_arithmetic(expression: Expression) -> bool:
+    if not isinstance(expression, Operation):
+        return True
+    is_plain = expression.operator != "**" and not is_test(expression)
+    return is_plain and all(map(_is_plain_arithmetic, expression.operands))
 
 
 class _Writer:
     def __init__(self, space: Space) -> None:
         self._space = space
         self._names = irace_names(space)
+        self._compiler = Compiler(space.parameters)
+        self._r = RWriter(space, self._names, self._overflows)
+        self._unwritten = {parameter.name for parameter in space}
+        self._empty_ranges: list[Expression] = []
+        if renamed := {name: written for name, written in self._names.items() if name != written}:
+            warn(f"R does not allow some names, so they change, though not their labels: {excerpt(renamed)}")
 
     def row(self, parameter: Parameter) -> list[str]:
+        """The five columns of a parameter's line. Rows are asked for in the file's order."""
+        self._unwritten.remove(parameter.name)
+        label = f"--{parameter.name} " if parameter.label is None else parameter.label
+        if needs_escapes(label) or "#" in label:
+            warn(f"irace cannot read the label {excerpt(label)} of {parameter.name!r}.")
         if isinstance(parameter, Choice):
-            kind = "o" if isinstance(parameter, Ordinal) else "c"
-            entries = list(map(irace_value, parameter.values))
+            kind, entries = self._choices(parameter)
         else:
             assert isinstance(parameter, Numeric)
-            kind = ("i" if isinstance(parameter, Integer) else "r") + (",log" if parameter.log else "")
-            entries = [self._bound(parameter.low), self._bound(parameter.high)]
-            if _is_constant(parameter):  # irace refuses a range of one value
-                kind, entries = "c", entries[:1]
-        label = f"--{parameter.name} " if parameter.label is None else parameter.label
-        condition = "" if parameter.when is None else f"| {self.condition(parameter.when)}"
-        return [self._names[parameter.name], quote(label), kind, f"({', '.join(entries)})", condition]
+            kind, entries = self._range(parameter)
+        condition = self._condition(parameter, is_fixed=len(entries) == 1)
+        return [self._names[parameter.name], quoted(label), kind, f"({', '.join(entries)})", condition]
 
-    def condition(self, text: str) -> str:
-        return self._render(rewrite_tests(parse(text), self._as_r_reads_it))
+    def rules(self) -> list[str]:
+        rules = [*map(parse, self._space.forbidden), *self._empty_ranges]
+        texts = map(self._r.condition, rules)
+        return [text for text in texts if text != "FALSE"]  # irace stops at a rule that is only a constant
 
-    def _bound(self, bound: float | str) -> str:
-        return quote(self._render(parse(bound))) if isinstance(bound, str) else format_value(bound)
+    def _choices(self, choice: Choice) -> tuple[str, list[str]]:
+        texts = [format_value(value) for value in choice.values]
+        for text in texts:
+            if needs_escapes(text) or re.search("[#|]", text):
+                warn(f"irace cannot read the value {excerpt(text)} of {choice.name!r}.")
+        if len(set(texts)) < len(texts):
+            warn(f"irace holds values as text, and cannot tell those of {choice.name!r} apart.")
+        kind = "o" if isinstance(choice, Ordinal) else "c"
+        numbers = [number for text in texts if (number := as_number(text)) is not None]
+        if kind == "o" and len(numbers) == len(texts) and numbers != sorted(numbers):
+            warn(f"irace wants ordinal numbers to increase, so {choice.name!r} is written as categorical.")
+            kind = "c"
+        return kind, list(map(irace_value, choice.values))
 
-    def _as_r_reads_it(self, test: Expression, positive: bool | None) -> Expression:
-        """R holds every category as text, and its `%in%` is false where ours is unknown."""
-        if (parts := as_test(test)) and isinstance(choice := self._space[parts[0]], Choice):
-            name, operator, constants = parts
-            if operator == "!=":
-                return operation("!=", Name(name), Constant(format_value(choice.validate(constants[0]))))
-            values = values_passing(choice, operator, constants)
-            if not values:
-                return rewrite_tests(membership(choice, values, positive), self._as_r_reads_it, positive)
-            members = [Constant(format_value(value)) for value in values]
-            test = operation("in" if len(members) > 1 else "==", Name(name), *members)
-        if isinstance(test, Operation) and test.operator == "in" and not positive:
-            return join("or", (operation("==", test.operands[0], member) for member in test.operands[1:]))
-        return test
+    def _range(self, parameter: Numeric) -> tuple[str, list[str]]:
+        if is_fixed_number(parameter):
+            return "c", [format_value(parameter.low)]
+        kind = "i" if isinstance(parameter, Integer) else "r"
+        if parameter.dependent:
+            return kind, self._dependent_bounds(parameter)
+        bounds = _whole_bounds(parameter) if isinstance(parameter, Integer) else parameter.bounds
+        return f"{kind},log" if parameter.log else kind, list(map(format_value, bounds))
 
-    def _render(self, expression: Expression, *, as_text: bool = False) -> str:
-        if isinstance(expression, Constant):
-            value = expression.value
-            if isinstance(value, str):
-                return quote(value)
-            return str(value).upper() if isinstance(value, bool) else format_value(value)
-        if isinstance(expression, Name):
-            return self._names[expression.name] if as_text else self._number(self._space[expression.name])
-        operator, operands = expression.operator, expression.operands
-        match expression:
-            case Operation("not", (Operation("active", (Name(name),)),)):
-                return f"is.na({self._names[name]})"
-            case Operation("active", (Name(name),)):
-                return f"(!is.na({self._names[name]}))"
-            case Operation("not", (operand,)):
-                return f"!({self._render(operand)})"
-        if operator in FUNCTIONS:
-            return f"{_SPELLINGS.get(operator, operator)}({', '.join(map(self._render, operands))})"
-        textual = any(map(self._is_text, operands))
-        # %in% and %% bind tighter in R than any arithmetic but a power.
-        level = PRECEDENCE["*" if operator == "in" else operator]
-        texts = [
-            self._render(operand, as_text=textual and operator in ("==", "!=", "in")) for operand in operands
-        ]
-        inner = [f"({t})" if precedence(o) <= level else t for o, t in zip(operands, texts, strict=True)]
-        if operator == "in":
-            return f"{inner[0]} %in% c({', '.join(texts[1:])})"
-        return (
-            f"-{inner[0]}"
-            if operator == "negative"
-            else f" {_SPELLINGS.get(operator, operator)} ".join(inner)
-        )
+    def _dependent_bounds(self, parameter: Numeric) -> list[str]:
+        name = parameter.name
+        low, high = (parse(b) if isinstance(b, str) else Constant(b) for b in (parameter.low, parameter.high))
+        if parameter.log:
+            warn(f"irace has no log scale between dependent bounds, so {name!r} is sampled uniformly.")
+        low, high = map(for_bounds, self._never_crossing(parameter, low, high))
+        parents = [self._space[parent] for parent in (*names_in(low), *names_in(high))]
+        if any(isinstance(parent, Choice) or is_fixed_number(parent) for parent in parents):
+            warn(f"irace cannot read the bounds of {name!r}, which name a parameter that is not a range.")
+        elif not (_is_plain_arithmetic(low) and _is_plain_arithmetic(high)):
+            warn(f"irace cannot read the bounds of {name!r}, which hold a power or a test.")
+        writer = replace(self._r, in_bound=True)
+        return [writer.render(b) if isinstance(b, Constant) else quote(writer.render(b)) for b in (low, high)]
 
-    def _is_text(self, operand: Expression) -> bool:
-        if isinstance(operand, Name):
-            choice = self._space[operand.name]
-            return isinstance(choice, Choice) and numbers_of(choice) is None
-        return isinstance(operand, Constant) and isinstance(operand.value, str)
+    def _never_crossing(self, parameter: Numeric, low: Expression, high: Expression) -> list[Expression]:
+        """irace stops at an empty range. So bounds that may cross are sorted, and a rule forbids that."""
+        is_whole = isinstance(parameter, Integer)
+        first, last = (operation("trunc", bound) if is_whole else bound for bound in (low, high))
+        active = ~np.isnan(self._probes[self._space.parameters.index(parameter)])
+        lows = self._values_of(first)[active]
+        highs = self._values_of(last)[active]
+        sizes = np.abs([lows, highs, highs - lows if is_whole else highs])
+        if not np.all(sizes < (LARGEST_R_INTEGER if is_whole else np.inf)):
+            warn(f"irace stops where a bound of {parameter.name!r} is too large for it, or undefined.")
+        is_active = operation("active", Name(parameter.name))
+        if parameter.log and np.any(lows <= 0):
+            self._empty_ranges.append(join("and", [is_active, operation("<=", first, Constant(0))]))
+        if not np.any(lows > highs):
+            return [low, high]
+        self._empty_ranges.append(join("and", [is_active, operation(">", first, last)]))
+        return [operation("min", low, high), operation("max", low, high)]
 
-    def _number(self, parameter: Parameter) -> str:
-        name = self._names[parameter.name]
-        if isinstance(parameter, Choice):
-            if numbers_of(parameter) is None:
-                levels = ", ".join(quote(format_value(value)) for value in parameter.values)
-                raise SpaceError(
-                    f"irace cannot compare {parameter.name!r} by the order of its values {levels}"
-                )
-            if all(isinstance(value, bool) for value in parameter.values):
-                return f'({name} == "True")'
-        return f"as.numeric({name})" if isinstance(parameter, Choice) or _is_constant(parameter) else name
+    def _condition(self, parameter: Parameter, *, is_fixed: bool) -> str:
+        if parameter.when is None:
+            return ""
+        text = replace(self._r, still_text=self._unwritten).condition(parse(parameter.when))
+        if text == "TRUE":
+            return ""
+        if text == "FALSE":
+            return f"| {self._never(parameter)}"
+        if is_fixed and any(map(self._space.parents, self._space.parents(parameter.name))):
+            # irace's first sample leaves a parameter of one value active where its condition is NA.
+            return f"| ({text}) %in% TRUE"
+        return f"| {text}"
+
+    def _never(self, parameter: Parameter) -> str:
+        """irace's first sample ignores a condition that names no parameter."""
+        for other in self._space:
+            if other.when is None and not self._space.parents(other.name):
+                return f"is.na({self._names[other.name]})"
+        warn(f"irace may set {parameter.name!r}, although its condition is never met.")
+        return "FALSE"
+
+    def _overflows(self, arithmetic: Operation) -> bool:
+        if any(isinstance(operand, Constant) for operand in arithmetic.operands):
+            return False
+        return bool(np.any(np.abs(self._values_of(arithmetic)) > LARGEST_R_INTEGER))
+
+    def _values_of(self, expression: Expression) -> Matrix:
+        return np.broadcast_to(self._compiler.number(expression)(self._probes), self._probes.shape[1])
+
+    @cached_property
+    def _probes(self) -> Matrix:
+        """Codes, in a row for each parameter. Two in three lie on a bound, where arithmetic is extreme."""
+        count = max(_PROBED_VALUES // len(self._space), 500)
+        units = np.random.default_rng(0).uniform(-1, 2, (count, len(self._space)))
+        return self._space.arrays.from_units(units).T

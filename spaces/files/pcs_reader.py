@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 import re
 
-from slsrace.spaces.errors import SpaceError, excerpt
+from slsrace.spaces.errors import SpaceError, excerpt, warn
 from slsrace.spaces.expressions import Constant, Expression, Name, Operation, join, operation
 from slsrace.spaces.files import r_meaning
-from slsrace.spaces.files.draft import Draft, located, placed_lines
+from slsrace.spaces.files.draft import SpaceDraft, located, placed_lines
 from slsrace.spaces.files.r_syntax import STRING, quote, unquote
 from slsrace.spaces.parameters import Categorical, Choice, Integer, Ordinal, Parameter, Real
 from slsrace.spaces.rewriting import rewrite_tests
@@ -37,7 +37,8 @@ _FORMS = (
 
 def read_pcs(path: str | os.PathLike[str]) -> Space:
     """The space in a PCS file. Categories are text, and several conditions on a parameter must all hold."""
-    draft = Draft(path)
+    draft = SpaceDraft(path)
+    conditions = []
     rules = []
     for place, line in placed_lines(path):
         if line.startswith("{"):
@@ -45,7 +46,9 @@ def read_pcs(path: str | os.PathLike[str]) -> Space:
         elif condition := _CONDITION.fullmatch(line):
             child = unquote(condition["child"])
             with located(place, f"the condition on {child!r}"):
-                draft.add_condition(place, child, _clauses(condition["condition"]))
+                tests = _clauses(condition["condition"])
+            draft.add_condition(place, child, tests)
+            conditions.append((place, child, tests))
         elif not _HEADING.fullmatch(line):
             with located(place):
                 draft.add(place, _parameter(line))
@@ -54,9 +57,25 @@ def read_pcs(path: str | os.PathLike[str]) -> Space:
     for place, line in rules:
         with located(place, "the forbidden rule"):
             draft.forbid(place, _rule(line, draft))
+    for place, child, tests in conditions:
+        for name in _tested_for_inequality(tests):
+            if draft.is_conditional(name):
+                warn(
+                    f"{place}: {child!r} needs {name!r} to be active to differ from a value. "
+                    "In ConfigSpace, != also holds where it is inactive."
+                )
     return draft.finish(
         lambda expression: rewrite_tests(_with_numbers(expression, draft), draft.known_values)
     )
+
+
+def _tested_for_inequality(expression: Expression) -> list[str]:
+    match expression:
+        case Operation("!=", (Name(name), _)):
+            return [name]
+        case Operation("and" | "or", operands):
+            return [name for operand in operands for name in _tested_for_inequality(operand)]
+    return []
 
 
 def is_pcs_line(line: str) -> bool:
@@ -116,7 +135,7 @@ def _clauses(text: str) -> Expression:
     )
 
 
-def _rule(line: str, draft: Draft) -> Expression:
+def _rule(line: str, draft: SpaceDraft) -> Expression:
     """A list of assignments, or SMAC's advanced syntax: arithmetic and logic over names and bare values."""
     if not line.endswith("}"):
         raise SpaceError("lacks its closing brace")
@@ -138,7 +157,7 @@ def _rule(line: str, draft: Draft) -> Expression:
     )
 
 
-def _with_numbers(expression: Expression, draft: Draft) -> Expression:
+def _with_numbers(expression: Expression, draft: SpaceDraft) -> Expression:
     """Clauses hold every value as text. Those that are compared with a range become numbers."""
     match expression:
         case Operation("and" | "or" as operator, operands):

@@ -2,35 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
-from slsrace.spaces.errors import SpaceError
-from slsrace.spaces.evaluation import COMPARE, numbers_of
+from slsrace.spaces.errors import SpaceError, warn
 from slsrace.spaces.expressions import Constant, Expression, Name, Operation, join, names_in, operation
-from slsrace.spaces.files.draft import Draft
+from slsrace.spaces.files.draft import SpaceDraft
+from slsrace.spaces.files.r_comparisons import CONVERSIONS, as_r_compares, without_conversions
 from slsrace.spaces.files.r_syntax import parse_r
-from slsrace.spaces.parameters import Categorical, Parameter
-from slsrace.spaces.rewriting import as_test, membership, rewrite_tests
-from slsrace.spaces.values import as_number
+from slsrace.spaces.rewriting import is_test, rewrite_tests
 
 _FUNCTIONS = {
     **{f"{name}()": name for name in ("abs", "floor", "trunc", "round", "min", "max")},
+    "pmin()": "min",
+    "pmax()": "max",
     "ceiling()": "ceil",
     "as.integer()": "trunc",
 }
+_TRUTHS_AS_NUMBERS: dict[Expression, Expression] = {Constant(False): Constant(0), Constant(True): Constant(1)}
 _LONGEST_SEQUENCE = 1000
 
 
 def translated(text: str) -> Expression:
-    """The tree of an R expression, in our operators and functions."""
-    return _translate(parse_r(text))
+    """The tree of R's arithmetic, in our operators and functions."""
+    return without_conversions(_translate(parse_r(text)))
 
 
-def condition(expression: Expression, draft: Draft) -> Expression:
-    """A translated condition with R's treatment of categories and of inactive parameters spelt out."""
+def parsed_condition(text: str, place: str) -> Expression:
+    """The same for a condition. It keeps R's conversions between text and numbers, for `condition`."""
+    expression = parse_r(text)
+    if _pools_configurations(expression):
+        warn(
+            f"{place}: irace 4 takes min() and max() over all the configurations that it samples at once. "
+            "Here they apply to each, as pmin() and pmax() do in both."
+        )
+    return _translate(expression)
+
+
+def condition(expression: Expression, draft: SpaceDraft) -> Expression:
+    """A parsed condition with R's treatment of text and of inactive parameters spelt out."""
+
+    match expression:
+        case Operation("in", (test, Constant(True))) if is_test(test):
+            expression = test  # this only turns NA into FALSE, and neither meets a condition
 
     def rewrite(test: Expression, positive: bool | None) -> Expression:
-        result = _text_order(test, draft.parameters, positive) or draft.known_values(test, positive)
+        result = as_r_compares(test, draft, positive)
         if positive or not (isinstance(test, Operation) and test.operator == "in"):
             return result
         # In R, `NA %in% ...` is false rather than unknown, which shows once it is negated.
@@ -40,26 +54,20 @@ def condition(expression: Expression, draft: Draft) -> Expression:
     return rewrite_tests(expression, rewrite)
 
 
-def _text_order(
-    test: Expression, parameters: Mapping[str, Parameter], positive: bool | None
-) -> Expression | None:
-    """The values that pass a test such as `x < "b"`, if they have no order but the alphabet's."""
-    name, operator, constants = as_test(test) or ("", "", [])
-    choice = parameters.get(name)
-    if not isinstance(choice, Categorical) or operator not in ("<", "<=", ">", ">="):
-        return None
-    if numbers_of(choice) is not None and as_number(constants[0]) is not None:
-        return None
-    values = [value for value in choice.values if COMPARE[operator](str(value), str(constants[0]))]
-    return membership(choice, values, positive)
+def _pools_configurations(expression: Expression) -> bool:
+    if not isinstance(expression, Operation):
+        return False
+    if expression.operator in ("min()", "max()") and names_in(expression):
+        return True
+    return any(map(_pools_configurations, expression.operands))
 
 
 def _translate(expression: Expression) -> Expression:
     match expression:
         case Operation("in", (subject, members)):
             return operation("in", _translate(subject), *_members(members))
-        case Operation("as.numeric()" | "as.double()" | "as.character()", (operand,)):
-            return _translate(operand)
+        case Operation(conversion, (operand,)) if conversion in CONVERSIONS:
+            return operation(conversion, _translate(operand))
         case Operation("is.na()", (Name() as name,)):
             return operation("not", operation("active", name))
         case Operation("sqrt()", (operand,)):
@@ -74,7 +82,12 @@ def _translate(expression: Expression) -> Expression:
 def _members(vector: Expression) -> list[Expression]:
     match vector:
         case Operation("c()", operands):
-            return [member for operand in operands for member in _members(operand)]
+            members = [member for operand in operands for member in _members(operand)]
+            kinds = {type(member.value) for member in members if isinstance(member, Constant)}
+            if str in kinds or kinds == {bool}:
+                return members
+            # A vector has one type, so TRUE among numbers is 1.
+            return [_TRUTHS_AS_NUMBERS.get(member, member) for member in members]
         case Operation(":", (Constant(int(first)), Constant(int(last)))):
             if abs(last - first) >= _LONGEST_SEQUENCE:
                 raise SpaceError(

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from slsrace.spaces import Boolean, Categorical, Integer, Ordinal, Space, SpaceError
 from slsrace.spaces.expressions import parse, render
 from slsrace.spaces.files import format_irace, format_pcs, read_space
-from slsrace.spaces.files.irace_writer import irace_names
+from slsrace.spaces.files.irace_words import irace_names
 
 LEVELS = ["low", "mid", "high"]
 BASE = (

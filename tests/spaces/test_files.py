@@ -17,7 +17,7 @@ from slsrace.spaces.files import (
     read_irace,
     read_space,
 )
-from slsrace.spaces.files.irace_writer import irace_names
+from slsrace.spaces.files.irace_words import irace_names
 from slsrace.spaces.text import read_text
 
 IRACE = """\
@@ -243,7 +243,7 @@ def spaces(draw):
         Categorical(names[0], values, default=values[-1]),
         Ordinal(names[1], values, when=f"`{names[0]}` == {values[0]!r}"),
         Real(names[2], low, low * 8, log=draw(st.booleans())),
-        Integer(names[3], draw(st.integers(-5, 5)), draw(st.integers(6, 2**40))),
+        Integer(names[3], draw(st.integers(-5, 5)), draw(st.integers(6, 2**31 - 7))),
     )
 
 
@@ -299,16 +299,20 @@ def test_public_files_have_the_counts_that_irace_and_configspace_find(shared):
     assert len(rows) == 32
 
 
-def test_public_files_yield_valid_samples_and_survive_both_formats(shared, write):
+def test_public_files_yield_valid_samples_and_survive_both_formats(shared, write, caplog):
     for path in public_files(shared):
         space = read_space(path)
         configs = space.samples(1000, 1)
         assert all(space.validate(config) == config for config in configs), path
         names = irace_names(space)
         irace, pcs = read_space(write(format_irace(space))), read_space(write(format_pcs(space), "p.pcs"))
-        assert domains(irace) == domains(pcs) == domains(space), path
+        assert domains(pcs) == domains(space), path
+        for name, written, domain in zip(names, domains(irace), domains(space), strict=True):
+            assert written == domain or f"the range of {name!r} is cut" in caplog.text, path
         assert len(irace.forbidden) == len(space.forbidden), path
         for config in configs[:30]:
             renamed = {names[name]: value for name, value in config.items()}
-            assert irace.validate(renamed) == renamed and pcs.validate(config) == config, path
+            assert pcs.validate(config) == config, path
+            assert domains(irace) != domains(space) or irace.validate(renamed) == renamed, path
+        caplog.clear()
     assert len(public_files(shared)) == 39

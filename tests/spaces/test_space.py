@@ -1,14 +1,18 @@
 import collections
+import copy
 import doctest
 import json
 import math
 import pickle
+import pickletools
 
+import cloudpickle
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from slsrace import spaces
 from slsrace.spaces import Boolean, Categorical, Integer, Ordinal, Real, Space, SpaceError, parameters, space
 
 SPACE = Space(
@@ -75,6 +79,17 @@ def test_rounding_never_leaves_the_bounds(low, width, digits, log, unit):
 def test_it_survives_json_and_pickle():
     assert Space.from_json(json.loads(json.dumps(SPACE.to_json()))) == SPACE
     assert pickle.loads(pickle.dumps(SPACE)).samples(5, 1) == SPACE.samples(5, 1)
+
+
+@pytest.mark.parametrize("dumps", [pickle.dumps, cloudpickle.dumps])
+def test_a_pickle_names_only_public_classes(dumps):
+    for value in (SPACE, *SPACE):
+        stored = dumps(value)
+        words = {word for _, word, _ in pickletools.genops(stored) if isinstance(word, str)}
+        ours = {word for word in words if "slsrace" in word}
+        assert ours and ours <= {f"slsrace.spaces.{name}" for name in spaces.__all__}
+        assert not any("cloudpickle" in word for word in words)  # so it holds no code
+        assert pickle.loads(stored) == copy.copy(value) == copy.deepcopy(value) == value
 
 
 def test_json_of_format_1_still_opens():
