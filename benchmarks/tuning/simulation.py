@@ -1,14 +1,21 @@
-"""Drives the engine against a target in this process, with no workers and no store."""
+"""The benchmarks' targets, and a race against one in this process, with no workers and no store."""
 
-import importlib.util
+import importlib
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+
+import numpy as np
+import programs
 
 from slsrace.race.engine import Engine, Outcome, Rules
 from slsrace.spaces import Categorical, Integer, Real, Space
+
+SIMULATED = ("ridge", "mixed", "branches", "design", "wide", "ties", "coupled")
+_TRAINING_INSTANCES, _TEST_INSTANCES = 100, range(1000, 1100)
 
 
 @dataclass
@@ -21,9 +28,9 @@ class Target:
     instances: int = 200
 
 
-def race(target, runs, seed, **rules):
+def race(target, runs, seed, engine_options=None, **rules):
     """The finished engine, and the CPU seconds that it took for its decisions."""
-    engine = Engine(target.space, target.instances, Rules(seed=seed, **rules))
+    engine = Engine(target.space, target.instances, Rules(seed=seed, **rules), **(engine_options or {}))
     seconds = 0.0
     while not engine.finished(runs):
         started = time.process_time()
@@ -39,34 +46,45 @@ def winner(engine):
     return engine.standings()[0].candidate.config
 
 
-def shared_targets(shared):
-    """The simulated targets in `shared`/tuning, by name."""
-    folder = Path(shared) / "tuning"
-    load = _module(folder / "targets.py").Target.load
-    found = {path.stem: load(path) for path in sorted(folder.glob("*.json"))}
-    return {name: Target(_space(each.parameters), each.run, each.regret) for name, each in found.items()}
+@cache
+def load_target(name, folder):
+    """A target of `programs`, or one of those in `folder`."""
+    if name == "highs":
+        return _scored_by_gain(programs.HIGHS_SPACE, programs.highs)
+    if name == "pyvrp":
+        return _scored_by_gain(programs.PYVRP_SPACE, programs.routing)
+    sys.path += [str(folder), str(Path(folder, "real"))]
+    if name in SIMULATED:
+        simulated = importlib.import_module("targets").Target.load(Path(folder, f"{name}.json"))
+        return Target(_space(simulated.parameters), simulated.run, simulated.regret)
+    if name == "evolution":
+        evolution = importlib.import_module(name).Evolution()
+        return Target(_space(evolution.parameters), evolution.run, evolution.score)
+    program = importlib.import_module(name).Target()
+    return _scored_by_gain(_space(program.parameters), program.run)
 
 
-def evolution(shared):
-    """SciPy's differential evolution, from `shared`/tuning."""
-    real = _module(Path(shared) / "tuning" / "evolution.py").Evolution()
-    return Target(_space(real.parameters), real.run, real.score)
+def _scored_by_gain(space, run):
+    """The gain is the mean ln cost on unseen instances, less the default's. Lower is better."""
 
+    @cache
+    def mean_log_cost(items):
+        return float(np.mean([np.log(run(dict(items), instance, 1)) for instance in _TEST_INSTANCES]))
 
-def _module(path):
-    spec = importlib.util.spec_from_file_location(f"shared_{path.stem}", path)
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    def gain(config):
+        return mean_log_cost(tuple(config.items())) - mean_log_cost(tuple(space.default().items()))
+
+    return Target(space, run, gain, _TRAINING_INSTANCES)
 
 
 def _space(entries):
     parameters = []
     for entry in entries:
         when = f"{entry['parent']} in {entry['when']!r}" if "parent" in entry else None
+        common = {"when": when, "default": entry.get("default")}
         if entry["type"] == "c":
-            parameters.append(Categorical(entry["name"], entry["values"], when=when))
+            parameters.append(Categorical(entry["name"], entry["values"], **common))
         else:
             kind = Real if entry["type"] == "r" else Integer
-            parameters.append(kind(entry["name"], entry["low"], entry["high"], log=entry["log"], when=when))
+            parameters.append(kind(entry["name"], entry["low"], entry["high"], log=entry["log"], **common))
     return Space(*parameters)

@@ -2,71 +2,74 @@
 
 from __future__ import annotations
 
-from slsrace.race.engine.history.stage_builder import Draft
-from slsrace.race.engine.racing.frace import Contest
+from slsrace.race.engine.history.stage_builder import StageBuilder
+from slsrace.race.engine.racing.frace import FRace
 from slsrace.spaces import Space
 
 _SMALLEST_STAGE = 8
 _STAGES = 400
 
 
-def fits_whole(space: Space, contest: Contest, budget: int) -> bool:
+def fits_whole(space: Space, race: FRace, budget: int) -> bool:
     """Whether the budget takes every configuration to the first test, with enough left to race on."""
     size = space.size()
-    exact = contest.first_test == contest.most_blocks
-    return size is not None and size * contest.first_test * (1 if exact else 1.5) <= budget
+    exact = race.first_test == race.most_blocks
+    return size is not None and size * race.first_test * (1 if exact else 1.5) <= budget
 
 
-def plan_classic(space: Space, contest: Contest, draft: Draft, field: str | None) -> None:
+def plan_classic(space: Space, race: FRace, stage: StageBuilder) -> None:
     """Plan a stage. `field` says where the candidates came from: "list", "grid", "sample" or nowhere yet."""
+    field = stage.history.memory.candidate_source
     if field is None:
-        field = "list" if len(contest.survivors) > 1 else "sample"
-    if field == "sample" and draft.remaining and fits_whole(space, contest, draft.budget):
+        field = "list" if len(race.survivors) > 1 else "sample"
+    if field == "sample" and stage.remaining and fits_whole(space, race, stage.budget):
         field = "grid"
-        contest.admit(draft.enter(config, "grid") for config in space.grid())
-    draft.memory["field"] = field
-    contest.judge(last=not draft.remaining)
+        race.admit(stage.enter(config, "grid") for config in space.grid())
+    stage.memory.candidate_source = field
+    race.eliminate(last=not stage.remaining)
     if field == "sample":
-        _admit_sample(space, contest, draft, _places(contest, draft))
-    if len(contest.survivors) > 1 or field == "sample" or not contest.blocks:
-        contest.advance(draft, stage_size(draft))
+        _admit_sample(space, race, stage, _places(race, stage))
+    if len(race.survivors) > 1 or field == "sample" or not race.blocks:
+        race.advance(stage, stage_size(stage))
 
 
-def plan_whole(space: Space, contest: Contest, draft: Draft, entered: bool) -> None:
+def plan_whole(space: Space, race: FRace, stage: StageBuilder, entered: bool) -> None:
     """Plan a stage of the guided method on a space small enough to race whole."""
     if not entered:
-        contest.admit(draft.enter(config, "grid") for config in space.grid())
+        race.admit(stage.enter(config, "grid") for config in space.grid())
     # While there is budget, the runner-up stays, and may yet undo an unlucky test.
-    last = not draft.remaining
-    contest.judge(last=last, spare=1 if last or contest.rules.deterministic else 2)
-    if len(contest.survivors) > 1 or not contest.blocks:
-        contest.advance(draft, stage_size(draft))
+    last = not stage.remaining
+    race.eliminate(last=last, spare=1 if last or race.rules.deterministic else 2)
+    if len(race.survivors) > 1 or not race.blocks:
+        race.advance(stage, stage_size(stage))
 
 
-def stage_size(draft: Draft) -> int:
+def stage_size(stage: StageBuilder) -> int:
     return max(
-        _SMALLEST_STAGE, draft.ledger.rules.parallelism // 2, min(draft.budget, 20 * draft.planned) // _STAGES
+        _SMALLEST_STAGE,
+        stage.history.rules.parallelism // 2,
+        min(stage.budget, 20 * stage.planned) // _STAGES,
     )
 
 
-def _places(contest: Contest, draft: Draft) -> int:
+def _places(race: FRace, stage: StageBuilder) -> int:
     """How many to sample: at the start, once the budget has grown, and when the race is decided early."""
-    runs_each = min(2 * max(len(contest.blocks), contest.first_test), contest.most_blocks)
-    affordable = int(draft.remaining // runs_each)
-    if not contest.blocks:
+    runs_each = min(2 * max(len(race.blocks), race.first_test), race.most_blocks)
+    affordable = int(stage.remaining // runs_each)
+    if not race.blocks:
         return max(affordable - 1, 1)
-    decided = len(contest.survivors) == 1 or (contest.complete and not contest.waiting)
-    return affordable if decided or affordable > 2 * len(draft.ledger.candidates) else 0
+    decided = len(race.survivors) == 1 or (race.complete and not race.waiting)
+    return affordable if decided or affordable > 2 * len(stage.history.candidates) else 0
 
 
-def _admit_sample(space: Space, contest: Contest, draft: Draft, count: int) -> None:
+def _admit_sample(space: Space, race: FRace, stage: StageBuilder, count: int) -> None:
     if not count:
         return
-    rng = draft.ledger.planning_random()
-    finite = (size := space.size()) is not None and size <= 4 * (len(draft.ledger.candidates) + count)
+    rng = stage.history.planning_random()
+    finite = (size := space.size()) is not None and size <= 4 * (len(stage.history.candidates) + count)
     pool = space.grid() if finite else space.samples(2 * count, rng)
     entrants: list[int] = []
     for place in rng.permutation(len(pool)):
-        if len(entrants) < count and draft.number(pool[place]) is None:
-            entrants.append(draft.enter(pool[place], "sample"))
-    contest.admit(entrants)
+        if len(entrants) < count and stage.number(pool[place]) is None:
+            entrants.append(stage.enter(pool[place], "sample"))
+    race.admit(entrants)

@@ -16,10 +16,10 @@ from slsrace.race.engine.history.records import (
     Stage,
     Standing,
 )
-from slsrace.race.engine.history.results_view import Evidence
-from slsrace.race.engine.history.run_history import Ledger
-from slsrace.race.engine.history.stage_builder import Draft
-from slsrace.race.engine.racing.frace import Contest
+from slsrace.race.engine.history.results_view import ResultsView
+from slsrace.race.engine.history.run_history import RunHistory
+from slsrace.race.engine.history.stage_builder import StageBuilder
+from slsrace.race.engine.racing.frace import FRace
 from slsrace.race.engine.racing.standings import standings
 from slsrace.spaces import Space
 
@@ -73,30 +73,30 @@ class Engine:
         self._sampler = sampler
         self._proposer: Proposer | None = None
         self._stalled = False
-        self._ledger = Ledger(instance_count, rules)
+        self._history = RunHistory(instance_count, rules)
         for stage in stages:
-            self._ledger.record(stage)
+            self._history.record(stage)
         for number, outcome in (outcomes or {}).items():
-            self._ledger.tell(number, outcome)
+            self._history.tell(number, outcome)
 
     @property
     def candidates(self) -> Mapping[int, Candidate]:
-        return self._ledger.candidates
+        return self._history.candidates
 
     @property
     def runs(self) -> Mapping[int, Run]:
-        return self._ledger.runs
+        return self._history.runs
 
     @property
     def planned(self) -> int:
         """How many runs have been planned."""
-        return len(self._ledger.runs)
+        return len(self._history.runs)
 
     def pending(self) -> list[Run]:
         """The planned runs that have no outcome yet, in order."""
-        ledger = self._ledger
-        later = range(ledger.settled + 1, self.planned + 1)
-        return [ledger.runs[number] for number in later if number not in ledger.outcomes]
+        history = self._history
+        later = range(history.settled + 1, self.planned + 1)
+        return [history.runs[number] for number in later if number not in history.outcomes]
 
     def plan(self, budget: int) -> Stage | None:
         """The next stage of a race of `budget` runs in all, or None if it must wait for results or is over.
@@ -106,20 +106,20 @@ class Engine:
         if self.finished(budget) or budget < 1:
             return None
         if budget > self.planned and not self._stalled:
-            horizon = max(self.planned - self._lag(budget), self._memory.get("horizon", 0))
-            if self._ledger.settled < horizon:
+            horizon = max(self.planned - self._lag(budget), self._history.memory.horizon)
+            if self._history.settled < horizon:
                 return None
             stage = self._draw_up(budget, horizon)
             if stage.runs:
                 return self._commit(stage)
             self._stalled = True  # there is nothing to run unless the latest results change the picture
-        if self._ledger.settled < self.planned:
+        if self._history.settled < self.planned:
             return None
         return self._commit(self._draw_up(budget, self.planned))
 
     def tell(self, run_number: int, outcome: Outcome) -> None:
         """Record a run's outcome. A cost that is not a finite number is a failure."""
-        self._ledger.tell(run_number, outcome)
+        self._history.tell(run_number, outcome)
 
     def add(self, configs: Iterable[Mapping[str, Any]]) -> None:
         """Enter candidates at the next stage that has budget. Adding one twice changes nothing."""
@@ -129,21 +129,17 @@ class Engine:
 
     def finished(self, budget: int) -> bool:
         """Whether the verdict is in, and neither the budget nor an added candidate gives reason to go on."""
-        stages = self._ledger.stages
+        stages = self._history.stages
         if not stages or stages[-1].runs:
             return False
-        return budget <= self.planned or (bool(self._memory.get("exhausted")) and not self._added)
+        return budget <= self.planned or (self._history.memory.exhausted and not self._added)
 
     def standings(self) -> list[Standing]:
         """Every candidate, best first."""
-        return standings(self._ledger)
-
-    @property
-    def _memory(self) -> Mapping[str, Any]:
-        return self._ledger.stages[-1].memory if self._ledger.stages else {}
+        return standings(self._history)
 
     def _was_added(self, config: Mapping[str, Any]) -> bool:
-        return self._ledger.number(config) in self._memory.get("added", ())
+        return self._history.number(config) in self._history.memory.added
 
     def _lag(self, budget: int) -> int:
         """How many of the latest runs a plan ignores. A short race cannot afford to ignore many."""
@@ -151,49 +147,49 @@ class Engine:
         return max(min(2 * workers, budget // 8), workers if workers > _USUAL_WORKERS else 0)
 
     def _draw_up(self, budget: int, horizon: int) -> Stage:
-        ledger = self._ledger
-        contest, draft = Contest(Evidence(ledger, horizon)), Draft(ledger, budget)
+        history = self._history
+        race, builder = FRace(ResultsView(history, horizon)), StageBuilder(history, budget)
         entrants = []
-        if not ledger.stages:
-            entrants = [draft.enter(self.space.default(), "default")]
-            entrants += [draft.enter(config, "given") for config in self._given]
-        added = [draft.enter(config, "added") for config in self._added] if draft.remaining else []
-        draft.memory["added"] = [*self._memory.get("added", ()), *added]
-        contest.admit(entrants + added)
-        field = self._memory.get("field")
+        if not history.stages:
+            entrants = [builder.enter(self.space.default(), "default")]
+            entrants += [builder.enter(config, "given") for config in self._given]
+        added = [builder.enter(config, "added") for config in self._added] if builder.remaining else []
+        builder.memory.added = [*self._history.memory.added, *added]
+        race.admit(entrants + added)
+        field = history.memory.candidate_source
         if self.rules.method == "classic":
-            plan_classic(self.space, contest, draft, field)
-        elif field or (self._sampler is None and draft.remaining and fits_whole(self.space, contest, budget)):
-            draft.memory["field"] = "grid"
-            plan_whole(self.space, contest, draft, entered=bool(field))
+            plan_classic(self.space, race, builder)
+        elif field or (self._sampler is None and builder.remaining and fits_whole(self.space, race, budget)):
+            builder.memory.candidate_source = "grid"
+            plan_whole(self.space, race, builder, entered=bool(field))
         else:
-            self._plan_guided(contest, draft)
-        memory = {**contest.memory(), **draft.memory, "horizon": horizon}
-        if draft.remaining and not draft.runs:
-            memory["exhausted"] = True
+            self._plan_guided(race, builder)
+        race.save(builder.memory)
+        builder.memory.horizon = horizon
+        builder.memory.exhausted = bool(builder.remaining and not builder.runs)
         return Stage(
-            number=len(ledger.stages),
-            candidates=tuple(draft.candidates),
-            runs=tuple(draft.runs),
-            survivors=tuple(contest.survivors),
-            dropped=tuple(contest.dropped),
-            memory=memory,
+            number=len(history.stages),
+            candidates=tuple(builder.candidates),
+            runs=tuple(builder.runs),
+            survivors=tuple(race.survivors),
+            dropped=tuple(race.dropped),
+            memory=builder.memory.to_json(),
         )
 
     def _commit(self, stage: Stage) -> Stage:
-        self._ledger.record(stage)
+        self._history.record(stage)
         self._added = [config for config in self._added if not self._was_added(config)]
         self._stalled = False
         return stage
 
-    def _plan_guided(self, contest: Contest, draft: Draft) -> None:
+    def _plan_guided(self, race: FRace, builder: StageBuilder) -> None:
         # Reading a stored race must not load Optuna.
         from slsrace.race.engine.guided import GuidedStage
         from slsrace.race.engine.proposing.proposer import Proposer
 
         if self._proposer is None:
-            self._proposer = Proposer(self.space, self._ledger, self._sampler)
-        GuidedStage(self._proposer, contest, draft, self._memory).plan()
+            self._proposer = Proposer(self.space, self._history, self._sampler)
+        GuidedStage(self._proposer, race, builder).plan()
 
 
 def _check(rules: Rules, instance_count: int, sampler: object) -> None:

@@ -186,18 +186,18 @@ def test_what_is_not_a_sampler_is_refused():
 
 def test_learning_climbs_the_likelihood_as_finite_differences_do(race):
     from slsrace.race.engine.surrogate.fitting import derivatives
-    from slsrace.race.engine.surrogate.gaussian_process import Model
-    from slsrace.race.engine.surrogate.hyperparameters import Scales
+    from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
+    from slsrace.race.engine.surrogate.hyperparameters import Hyperparameters
 
     space = Space(*CUBE.parameters, Categorical("switch", ["on", "off"]))
     model = race(space, bowl).run(100, until=70).engine._proposer._model
     response = model.factor @ (model.factor.T @ model.weights)
 
     def likelihood(vector):
-        moved = Model(model.geometry, model.data, Scales(model.geometry, vector))
-        return -response @ moved.divide(response) / 2 - np.log(moved.factor.diagonal()).sum()
+        moved = GaussianProcess(model.encoding, model.data, Hyperparameters(model.encoding, vector))
+        return -response @ moved.solve(response) / 2 - np.log(moved.factor.diagonal()).sum()
 
-    vector = model.scales.vector
+    vector = model.hyperparameters.vector
     slopes = [
         (likelihood(vector + step) - likelihood(vector - step)) / 0.1 for step in 0.05 * np.eye(len(vector))
     ]

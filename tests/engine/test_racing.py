@@ -67,7 +67,7 @@ def test_any_race_keeps_its_budget_and_repeats_nothing(race, space, budget, **op
     )
     best = done.engine.standings()[0]
     assert best.runs > best.failures or all(
-        outcome.cost is None for outcome in done.engine._ledger.outcomes.values()
+        outcome.cost is None for outcome in done.engine._history.outcomes.values()
     )
 
 

@@ -9,24 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slsrace.race.engine.history.records import Outcome, Rules
-from slsrace.race.engine.history.run_history import Ledger
+from slsrace.race.engine.history.run_history import RunHistory
 
 Array = NDArray[np.float64]
 
 
-class Evidence:
+class ResultsView:
     """The outcomes of the runs numbered up to `horizon`. Later ones are hidden, finished or not."""
 
-    def __init__(self, ledger: Ledger, horizon: int) -> None:
-        self.ledger = ledger
+    def __init__(self, history: RunHistory, horizon: int) -> None:
+        self.history = history
         self.horizon = horizon
 
     def outcome(self, candidate: int, block: int) -> Outcome | None:
-        number = self.ledger.cells.get((candidate, block))
-        return None if number is None or number > self.horizon else self.ledger.outcomes.get(number)
+        number = self.history.cells.get((candidate, block))
+        return None if number is None or number > self.horizon else self.history.outcomes.get(number)
 
     def rejected(self, candidate: int) -> bool:
-        return self.ledger.rejections.get(candidate, math.inf) <= self.horizon
+        return self.history.rejections.get(candidate, math.inf) <= self.horizon
 
     def depth(self, candidate: int, blocks: Sequence[int]) -> int:
         """On how many of these blocks, counted from the first, the candidate's result is known."""
@@ -35,9 +35,9 @@ class Evidence:
 
     def table(self, candidates: Sequence[int], blocks: Sequence[int]) -> Array:
         """Losses by block and candidate. Every one of them must be known."""
-        outcomes, cells = self.ledger.outcomes, self.ledger.cells
+        outcomes, cells = self.history.outcomes, self.history.cells
         found = [outcomes[cells[candidate, block]] for block in blocks for candidate in candidates]
-        return losses(found, self.ledger.rules).reshape(len(blocks), len(candidates))
+        return losses(found, self.history.rules).reshape(len(blocks), len(candidates))
 
 
 def losses(outcomes: Sequence[Outcome], rules: Rules) -> Array:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from slsrace.race.engine.history.memory import Memory
 from slsrace.race.engine.history.records import Candidate, Outcome, Rules, Run, Stage
 
 _LARGEST_SEED = 2**31 - 1
@@ -22,13 +23,14 @@ def identity(config: Mapping[str, Any]) -> Hashable:
     return frozenset(config.items())
 
 
-class Ledger:
+class RunHistory:
     """The stages and outcomes of one race, indexed for the planners."""
 
     def __init__(self, instance_count: int, rules: Rules) -> None:
         self.instance_count = instance_count
         self.rules = rules
         self.stages: list[Stage] = []
+        self.memory = Memory()  # of the latest stage
         self.candidates: dict[int, Candidate] = {}
         self.numbers: dict[Hashable, int] = {}  # by the configuration's identity
         self.runs: dict[int, Run] = {}
@@ -42,6 +44,7 @@ class Ledger:
 
     def record(self, stage: Stage) -> None:
         self.stages.append(stage)
+        self.memory = Memory.from_json(stage.memory)
         for candidate in stage.candidates:
             self.candidates[candidate.number] = candidate
             self.numbers[identity(candidate.config)] = candidate.number

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slsrace.race.engine.history.results_view import Array
-from slsrace.race.engine.surrogate.encoding import Geometry
-from slsrace.race.engine.surrogate.posterior_samples import Draws
+from slsrace.race.engine.surrogate.encoding import Encoding
+from slsrace.race.engine.surrogate.posterior_samples import PosteriorSamples
 
 _NEIGHBOURS = 20
 _MOST_ROUNDS = 10
@@ -27,38 +27,38 @@ class Pins:
 
     def __init__(
         self,
-        geometry: Geometry,
+        encoding: Encoding,
         starts: Array,
         held: NDArray[np.bool_],
         influences: Array,
-        reliance: float,
+        default_trust: float,
         rng: np.random.Generator,
     ) -> None:
-        self._geometry = geometry
-        free = ~np.isnan(starts) & (geometry.levels != 1)
-        ranges = _RANGE_CHANCE * (1 + reliance)
-        chances = np.where(geometry.unordered, np.sqrt(np.maximum(geometry.levels - 1, 1)), ranges)
+        self._encoding = encoding
+        free = ~np.isnan(starts) & (encoding.levels != 1)
+        ranges = _RANGE_CHANCE * (1 + default_trust)
+        chances = np.where(encoding.unordered, np.sqrt(np.maximum(encoding.levels - 1, 1)), ranges)
         chances *= np.maximum(influences, 0.1 * np.median(influences) + 1e-9) ** _INFLUENCE_POWER
         self._columns = (free * chances / rng.exponential(size=starts.shape)).argmax(axis=1)
         cells = (np.arange(len(starts)), self._columns)
-        units = geometry.filled(starts)
+        units = encoding.filled(starts)
         values, widths = rng.random(len(starts)), np.full(len(starts), _PIN_WIDTH)
-        listed = geometry.levels[self._columns] > 0
-        if reliance:
+        listed = encoding.levels[self._columns] > 0
+        if default_trust:
             nearby = rng.normal(units[cells], _NEAR_PIN_REACH)
-            near = (rng.random(len(starts)) < reliance) & ~listed & (nearby > 0) & (nearby < 1)
+            near = (rng.random(len(starts)) < default_trust) & ~listed & (nearby > 0) & (nearby < 1)
             values[near], widths[near] = nearby[near], _NEAR_PIN_WIDTH
         units[cells] = values
-        self._starts = geometry.allowed(units, starts)
-        self._units = geometry.filled(self._starts)[cells]
+        self._starts = encoding.allowed(units, starts)
+        self._units = encoding.filled(self._starts)[cells]
         self._widths = np.where(listed, 0.0, widths)
         self._penalties = _PIN_PENALTY * held
 
     def applied(self, pool: Array, rng: np.random.Generator) -> Array:
         """The starts, and some of the pool, with the pinned values. Few points have those by chance."""
-        units = self._geometry.filled(pool[rng.integers(len(pool), size=len(self._starts) * _NEIGHBOURS)])
+        units = self._encoding.filled(pool[rng.integers(len(pool), size=len(self._starts) * _NEIGHBOURS)])
         units[np.arange(len(units)), self._columns.repeat(_NEIGHBOURS)] = self._units.repeat(_NEIGHBOURS)
-        others = self._geometry.allowed(units, self._starts.repeat(_NEIGHBOURS, axis=0))
+        others = self._encoding.allowed(units, self._starts.repeat(_NEIGHBOURS, axis=0))
         return np.vstack([self._starts, others])
 
     def penalties(self, points: Array) -> Array:
@@ -67,13 +67,17 @@ class Pins:
         return result
 
 
-def climb(
-    geometry: Geometry, draws: Draws, pool: Array, rng: np.random.Generator, pins: Pins | None = None
+def local_search(
+    encoding: Encoding,
+    samples: PosteriorSamples,
+    pool: Array,
+    rng: np.random.Generator,
+    pins: Pins | None = None,
 ) -> Array:
     """For each draw, a point reached by random descent from its best in the pool."""
 
     def heights_at(points: Array) -> Array:
-        return draws.at(points) + (pins.penalties(points) if pins else 0.0)
+        return samples.at(points) + (pins.penalties(points) if pins else 0.0)
 
     if pins:
         pool = np.vstack([pool, pins.applied(pool, rng)])
@@ -82,16 +86,16 @@ def climb(
     heights = values.min(axis=0)
     count = len(points)
     each = np.arange(count)
-    blends = geometry.filled(points)
+    blends = encoding.filled(points)
     size = count * _NEIGHBOURS
-    for _ in range(min(3 + int(geometry.usually_active) // 4, _MOST_ROUNDS)):
+    for _ in range(min(3 + int(encoding.usually_active) // 4, _MOST_ROUNDS)):
         starts = np.repeat(points, _NEIGHBOURS, axis=0)
-        units = geometry.shifted(starts, rng, rng.choice(_CHANGES, size), rng.choice(_WIDTHS, size))
+        units = encoding.shifted(starts, rng, rng.choice(_CHANGES, size), rng.choice(_WIDTHS, size))
         units[::_NEIGHBOURS] = blends
-        neighbours = geometry.allowed(units, starts)
+        neighbours = encoding.allowed(units, starts)
         values = heights_at(neighbours).reshape(count, _NEIGHBOURS, count)[each, :, each]
         blends = _blended(
-            geometry.filled(points), units.reshape(count, _NEIGHBOURS, -1), heights[:, None] - values
+            encoding.filled(points), units.reshape(count, _NEIGHBOURS, -1), heights[:, None] - values
         )
         best = values.argmin(axis=1)
         better = values[each, best] < heights

@@ -10,18 +10,19 @@ import numpy as np
 from optuna.samplers import BaseSampler, TPESampler
 from optuna.trial import FrozenTrial, TrialState
 
+from slsrace.race.engine.history.memory import Memory
 from slsrace.race.engine.history.records import Candidate
-from slsrace.race.engine.history.results_view import Array, Evidence
-from slsrace.race.engine.history.run_history import Ledger
-from slsrace.race.engine.history.stage_builder import Draft
+from slsrace.race.engine.history.results_view import Array, ResultsView
+from slsrace.race.engine.history.run_history import RunHistory
+from slsrace.race.engine.history.stage_builder import StageBuilder
 from slsrace.race.engine.proposing.optuna_bridge import Config, Notes, Study, quietly, reseeded, trial_of
-from slsrace.race.engine.proposing.thompson import ModelSampler, favourite_points
-from slsrace.race.engine.surrogate.encoding import Geometry
-from slsrace.race.engine.surrogate.fitting import improved_scales
-from slsrace.race.engine.surrogate.gaussian_process import Model
-from slsrace.race.engine.surrogate.hyperparameters import Scales
-from slsrace.race.engine.surrogate.posterior_samples import predictions
-from slsrace.race.engine.surrogate.training_data import Observations
+from slsrace.race.engine.proposing.thompson import ModelSampler, posterior_optima
+from slsrace.race.engine.surrogate.encoding import Encoding
+from slsrace.race.engine.surrogate.fitting import newton_step
+from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
+from slsrace.race.engine.surrogate.hyperparameters import Hyperparameters
+from slsrace.race.engine.surrogate.posterior_samples import posterior_mean
+from slsrace.race.engine.surrogate.training_data import TrainingData
 from slsrace.spaces import Space
 
 _WARM_UP_SHARE = 0.16
@@ -48,87 +49,87 @@ def model_rows(budget: int) -> int:
 class Proposer:
     """`learn` begins each stage. What is kept between stages only saves time."""
 
-    def __init__(self, space: Space, ledger: Ledger, sampler: BaseSampler | None) -> None:
-        self._space, self._ledger, self._sampler = space, ledger, sampler
-        self._geometry = Geometry(space)
+    def __init__(self, space: Space, history: RunHistory, sampler: BaseSampler | None) -> None:
+        self._space, self._history, self._sampler = space, history, sampler
+        self._encoding = Encoding(space)
         self._points = np.empty((0, len(space)))
         self._trials: dict[int, FrozenTrial] = {}
-        self._model: Model | None = None
+        self._model: GaussianProcess | None = None
         self._warming = True
-        self._rng = ledger.planning_random()
+        self._rng = history.planning_random()
 
     @property
     def is_informed(self) -> bool:
         return self._model is not None
 
-    def learn(self, evidence: Evidence, draft: Draft, memory: Mapping[str, Any]) -> None:
+    def learn(self, results: ResultsView, stage: StageBuilder) -> None:
         """Fit the model. Its scales take one step a stage, and travel in the stages' memory."""
-        geometry, candidates = self._geometry, self._ledger.candidates
-        self._rng, self._model = self._ledger.planning_random(), None
+        encoding, candidates = self._encoding, self._history.candidates
+        self._rng, self._model = self._history.planning_random(), None
         fresh = [candidates[number].config for number in range(len(self._points) + 1, len(candidates) + 1)]
-        self._points = np.vstack([self._points, geometry.points(fresh)])
-        if "study" in memory:
-            draft.memory["study"] = memory["study"]
-        self._warming = evidence.horizon < min(_WARM_UP_SHARE * draft.budget, _LONGEST_WARM_UP)
+        self._points = np.vstack([self._points, encoding.points(fresh)])
+        memory = self._history.memory
+        stage.memory.study_attributes = memory.study_attributes
+        self._warming = results.horizon < min(_WARM_UP_SHARE * stage.budget, _LONGEST_WARM_UP)
         # Capping needs a good leader early, since its times bound all others.
-        if self._warming and draft.remaining and not self._ledger.rules.capping:
+        if self._warming and stage.remaining and not self._history.rules.capping:
             return
-        data = Observations(evidence, self._points, model_rows(draft.budget), self._rng)
+        data = TrainingData(results, self._points, model_rows(stage.budget), self._rng)
         if not len(data):
             return
-        scales = Scales.from_json(geometry, memory.get("scales"))
-        model = Model(geometry, data, scales or Scales(geometry))
-        for _ in range(0 if scales else _FIRST_FITTING_STEPS):
-            model = Model(geometry, data, improved_scales(model))
-        draft.memory["scales"] = improved_scales(model).to_json()
+        hyperparameters = Hyperparameters.from_json(encoding, memory.hyperparameters)
+        model = GaussianProcess(encoding, data, hyperparameters or Hyperparameters(encoding))
+        for _ in range(0 if hyperparameters else _FIRST_FITTING_STEPS):
+            model = GaussianProcess(encoding, data, newton_step(model))
+        stage.memory.hyperparameters = newton_step(model).to_json()
         self._model = model
 
-    def opinions(self, candidates: Sequence[Candidate]) -> dict[int, float]:
+    def predictions(self, candidates: Sequence[Candidate]) -> dict[int, float]:
         """The model's predictions by number, in standard deviations of one run. None before it is fitted."""
         if self._model is None or len(candidates) < 2:
             return {}
         numbers = [candidate.number for candidate in candidates]
-        points = self._geometry.points(candidate.config for candidate in candidates)
-        values = predictions(self._model, points) + self._model.own_effects(np.array(numbers))
+        points = self._encoding.points(candidate.config for candidate in candidates)
+        values = posterior_mean(self._model, points) + self._model.candidate_effects(np.array(numbers))
         return dict(zip(numbers, (values / np.sqrt(self._model.run_noise)).tolist(), strict=True))
 
-    def newcomers(self, count: int, draft: Draft) -> list[Proposal]:
+    def newcomers(self, count: int, stage: StageBuilder) -> list[Proposal]:
         """Exactly `count` proposals, each allowed by the space."""
         found: list[Proposal] = []
         if self._sampler is not None:
-            found = self._ask_users_sampler(self._sampler, count, draft)
+            found = self._ask_users_sampler(self._sampler, count, stage)
         elif self._model is not None and not self._warming:
             found = self._ask_tpe(count - 1)
-            sampler = ModelSampler(self._model, self._rng, count - len(found), draft.planned / draft.budget)
+            sampler = ModelSampler(self._model, self._rng, count - len(found), stage.planned / stage.budget)
             found += [
                 Proposal(config, "model") for config, _ in Study(self._space, sampler).ask(count - len(found))
             ]
         return found + [Proposal(config, "sample") for config in self._samples(count - len(found))]
 
-    def favourites(self, count: int, racing: Collection[int]) -> list[Proposal]:
+    def predicted_optima(self, count: int, racing: Collection[int]) -> list[Proposal]:
         """Entrants for the race: the model's optima, and the best that have run and are not `racing`."""
         if self._model is None:
             return []
         tried = [number for number in self._values() if number not in racing]
         # A user's sampler may keep to a part of the space, which the model knows nothing of.
         known = tried[: count // 3 if self._sampler is None else count]
-        found = [Proposal(self._ledger.candidates[number].config, "") for number in known]
+        found = [Proposal(self._history.candidates[number].config, "") for number in known]
         if self._sampler is None:
-            points = favourite_points(self._model, self._rng, count - len(found))
-            found = [Proposal(config, "model") for config in self._geometry.configs(points)] + found
+            points = posterior_optima(self._model, self._rng, count - len(found))
+            found = [Proposal(config, "model") for config in self._encoding.configs(points)] + found
         return found
 
-    def untried(self, proposal: Proposal, draft: Draft, block: int) -> Proposal | None:
+    def untried(self, proposal: Proposal, stage: StageBuilder, block: int) -> Proposal | None:
         """The proposal, or if that has run on the block, something near it that has not."""
-        if not draft.has_run(draft.number(proposal.config), block):
+        if not stage.has_run(stage.number(proposal.config), block):
             return proposal
-        geometry, reach = self._geometry, np.geomspace(1, 10, 30)
-        start = np.repeat(geometry.points([proposal.config]), len(reach), axis=0)
+        encoding, reach = self._encoding, np.geomspace(1, 10, 30)
+        start = np.repeat(encoding.points([proposal.config]), len(reach), axis=0)
         others = np.vstack(
-            [geometry.step(start, self._rng, reach, reach / 20), geometry.sample(self._rng, 50)]
+            [encoding.step(start, self._rng, reach, reach / 20), encoding.sample(self._rng, 50)]
         )
         fresh = (
-            config for config in geometry.configs(others) if not draft.has_run(draft.number(config), block)
+            config for config in encoding.configs(others) if not stage.has_run(stage.number(config), block)
         )
         return next((Proposal(config, "sample") for config in fresh), None)
 
@@ -137,26 +138,26 @@ class Proposer:
         if self._model is None:
             return {}
         numbers, rows = np.unique(self._model.data.candidates, return_index=True)
-        values = self._model.fitted[rows] + self._model.own_effects(numbers)
+        values = self._model.fitted[rows] + self._model.candidate_effects(numbers)
         return {int(numbers[place]): float(values[place]) for place in np.argsort(values, kind="stable")}
 
     def _samples(self, count: int) -> list[Config]:
         """Random configurations. In a large space few of those are any good, so many vary the default."""
-        geometry, rng = self._geometry, self._rng
+        encoding, rng = self._encoding, self._rng
         if not count:
             return []
-        points: Array = geometry.sample(rng, count)
-        share = np.interp(geometry.usually_active, *_NEAR_DEFAULT_SHARE) * geometry.declared.mean()
+        points: Array = encoding.sample(rng, count)
+        share = np.interp(encoding.usually_active, *_NEAR_DEFAULT_SHARE) * encoding.declared.mean()
         near = rng.binomial(count, share)
-        defaults = np.tile(geometry.default, (near, 1))
-        changes = np.full(near, max(2.0, geometry.usually_active / 8))
-        points[:near] = geometry.step(defaults, rng, changes, np.full(near, 0.25))
-        return geometry.configs(points)
+        defaults = np.tile(encoding.default, (near, 1))
+        changes = np.full(near, max(2.0, encoding.usually_active / 8))
+        points[:near] = encoding.step(defaults, rng, changes, np.full(near, 0.25))
+        return encoding.configs(points)
 
     def _ask_tpe(self, places: int) -> list[Proposal]:
-        share = _TPE_SHARE * min(_TPE_PARAMETERS / self._geometry.usually_active, 1)
+        share = _TPE_SHARE * min(_TPE_PARAMETERS / self._encoding.usually_active, 1)
         count = self._rng.binomial(places, share * _TPE_INTERVAL)
-        if not count or len(self._ledger.stages) % _TPE_INTERVAL:
+        if not count or len(self._history.stages) % _TPE_INTERVAL:
             return []
         values = self._values()
         ranked = list(values)
@@ -166,25 +167,25 @@ class Proposer:
         study = Study(self._space, sampler, [self._trial(number, values) for number in told])
         return [Proposal(config, "tpe") for config, _ in study.ask(count)]
 
-    def _ask_users_sampler(self, sampler: BaseSampler, count: int, draft: Draft) -> list[Proposal]:
+    def _ask_users_sampler(self, sampler: BaseSampler, count: int, stage: StageBuilder) -> list[Proposal]:
         """The sampler is told of every candidate, and gets back the notes that it left in earlier studies."""
-        values, ledger = self._values(), self._ledger
+        values, history = self._values(), self._history
         notes = {
             int(key): value
-            for stage in ledger.stages
-            for key, value in stage.memory.get("trials", {}).items()
+            for earlier in history.stages
+            for key, value in Memory.from_json(earlier.memory).trial_attributes.items()
         }
-        trials = [self._trial(number, values, notes.get(number)) for number in ledger.candidates]
+        trials = [self._trial(number, values, notes.get(number)) for number in history.candidates]
         study = Study(
-            self._space, reseeded(sampler, self._rng), trials, _as_stored(draft.memory.get("study"))
+            self._space, reseeded(sampler, self._rng), trials, _as_stored(stage.memory.study_attributes)
         )
         found = [Proposal(config, "sampler", _as_stored(kept)) for config, kept in study.ask(count)]
-        draft.memory["study"] = _as_stored(study.notes)
+        stage.memory.study_attributes = _as_stored(study.notes)
         return found
 
     def _trial(self, number: int, values: Mapping[int, float], notes: Notes | None = None) -> FrozenTrial:
         if number not in self._trials:
-            self._trials[number] = trial_of(self._space, self._ledger.candidates[number].config)
+            self._trials[number] = trial_of(self._space, self._history.candidates[number].config)
         trial = self._trials[number]
         trial.system_attrs = notes or {}
         trial.value = values.get(number)

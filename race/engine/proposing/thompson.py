@@ -11,12 +11,12 @@ from optuna.samplers import BaseSampler
 from optuna.trial import FrozenTrial
 
 from slsrace.race.engine.history.results_view import Array
-from slsrace.race.engine.proposing.acquisition import SearchDraws
-from slsrace.race.engine.proposing.local_search import Pins, climb
+from slsrace.race.engine.proposing.acquisition import Acquisition
+from slsrace.race.engine.proposing.local_search import Pins, local_search
 from slsrace.race.engine.proposing.optuna_bridge import to_optuna
 from slsrace.race.engine.surrogate.encoding import FEW_PARAMETERS
-from slsrace.race.engine.surrogate.gaussian_process import Model
-from slsrace.race.engine.surrogate.posterior_samples import Draws
+from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
+from slsrace.race.engine.surrogate.posterior_samples import PosteriorSamples
 
 # Schedules: the shares of the budget spent, and the values there.
 _PINNED_SHARE = ([0.0, 1.0], [1.0, 0.3])
@@ -35,20 +35,20 @@ class ModelSampler(BaseSampler):
     and follows ridges. Their share falls with `progress`, the share of the budget that is spent.
     """
 
-    def __init__(self, model: Model, rng: np.random.Generator, count: int, progress: float) -> None:
-        geometry, reliance = model.geometry, model.reliance()
+    def __init__(self, model: GaussianProcess, rng: np.random.Generator, count: int, progress: float) -> None:
+        encoding, default_trust = model.encoding, model.default_trust()
         held = rng.random(count) < np.interp(progress, *_PINNED_SHARE)
         temperatures = np.linspace(0.6, 1.0, count) * np.interp(progress, *_TEMPERATURE)
         temperatures[held] *= _PINNED_TEMPERATURE
         # Many parameters have too many interactions to explore.
-        scope = min(FEW_PARAMETERS / geometry.usually_active, 1 - reliance)
-        daring = float(np.interp(progress, *_DARING)) * scope
-        draws = SearchDraws(model, rng, temperatures, daring, _SEARCH_CAUTION * reliance)
+        scope = min(FEW_PARAMETERS / encoding.usually_active, 1 - default_trust)
+        exploration = float(np.interp(progress, *_DARING)) * scope
+        samples = Acquisition(model, rng, temperatures, exploration, _SEARCH_CAUTION * default_trust)
         best = model.best_points(len(model.data) // 5 + 1)
         starts = best[rng.integers(len(best), size=count)]
-        pins = Pins(geometry, starts, held, model.scales.influences(), reliance, rng)
-        points = climb(geometry, draws, _pool(model, rng), rng, pins)
-        self._space, self._configs = geometry.space, geometry.configs(points)
+        pins = Pins(encoding, starts, held, model.hyperparameters.influences(), default_trust, rng)
+        points = local_search(encoding, samples, _pool(model, rng), rng, pins)
+        self._space, self._configs = encoding.space, encoding.configs(points)
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
         return {}  # which parameters are active differs from trial to trial
@@ -66,17 +66,17 @@ class ModelSampler(BaseSampler):
         )
 
 
-def favourite_points(model: Model, rng: np.random.Generator, count: int) -> Array:
+def posterior_optima(model: GaussianProcess, rng: np.random.Generator, count: int) -> Array:
     """The minimum of the model's mean, and then those of ever bolder draws."""
     temperatures = np.linspace(0, _FAVOURITE_TEMPERATURE, count)
-    draws = Draws(model, rng, temperatures, _FAVOURITE_CAUTION * model.reliance())
-    points = climb(model.geometry, draws, _pool(model, rng), rng)
-    return climb(model.geometry, draws, points, rng)
+    samples = PosteriorSamples(model, rng, temperatures, _FAVOURITE_CAUTION * model.default_trust())
+    points = local_search(model.encoding, samples, _pool(model, rng), rng)
+    return local_search(model.encoding, samples, points, rng)
 
 
-def _pool(model: Model, rng: np.random.Generator) -> Array:
+def _pool(model: GaussianProcess, rng: np.random.Generator) -> Array:
     """Starting points: the best so far, some others, their neighbours, and a random sample."""
-    geometry, points = model.geometry, model.data.points
+    encoding, points = model.encoding, model.data.points
     seen = np.vstack([model.best_points(60), points[rng.integers(len(points), size=60)]])
-    near = geometry.step(seen[rng.integers(len(seen), size=200)], rng, np.full(200, 2.0), np.full(200, 0.15))
-    return np.vstack([seen, near, geometry.sample(rng, 150)])
+    near = encoding.step(seen[rng.integers(len(seen), size=200)], rng, np.full(200, 2.0), np.full(200, 0.15))
+    return np.vstack([seen, near, encoding.sample(rng, 150)])

@@ -55,7 +55,7 @@ def _variance_p(values: Array) -> float:
     return float(special.fdtrc(candidates - 1, freedom, ratio))
 
 
-def merits(table: Array, rules: Rules) -> Array:
+def standardised_means(table: Array, rules: Rules) -> Array:
     """Each column's mean score, in standard deviations of one run's noise. Lower is better."""
     values = scores(table, rules)
     values = values - values.mean(axis=1, keepdims=True)

@@ -4,41 +4,44 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import numpy as np
 
-from slsrace.race.engine.history.results_view import Array, Evidence
-from slsrace.race.engine.history.stage_builder import Draft
+from slsrace.race.engine.history.memory import Memory
+from slsrace.race.engine.history.results_view import Array, ResultsView
+from slsrace.race.engine.history.stage_builder import StageBuilder
 from slsrace.race.engine.racing import capping, elimination
 
 # How many blocks of the race the model's opinion weighs as, in ordering those that the test cannot separate.
-_OPINION_BLOCKS = 100
+_PREDICTION_BLOCKS = 100
 
 
-class Contest:
+class FRace:
     """The state that one stage hands to the next. Entrants wait until they have caught up (thesis 6.5.3)."""
 
-    def __init__(self, evidence: Evidence) -> None:
-        self.evidence = evidence
-        self.rules = evidence.ledger.rules
-        stages = evidence.ledger.stages
-        memory = stages[-1].memory if stages else {}
+    def __init__(self, results: ResultsView) -> None:
+        self.results = results
+        self.rules = results.history.rules
+        stages = results.history.stages
+        memory = results.history.memory
         self.survivors = list(stages[-1].survivors) if stages else []
-        self.waiting: list[int] = list(memory.get("waiting", ()))
-        self.blocks = [block for first, last in memory.get("blocks", ()) for block in range(first, last + 1)]
-        self.depth: int = memory.get("depth", 0)  # the leading blocks on which all but the waiting are known
-        self.tested: int = memory.get("tested", 0)
+        self.waiting: list[int] = list(memory.waiting)
+        self.blocks = [block for first, last in memory.blocks for block in range(first, last + 1)]
+        self.depth: int = memory.depth  # the leading blocks on which all but the waiting are known
+        self.tested: int = memory.tested
         self.dropped: list[int] = []
 
-    def memory(self) -> dict[str, Any]:
+    def save(self, memory: Memory) -> None:
         spans: list[list[int]] = []
         for block in self.blocks:
             if spans and spans[-1][1] == block - 1:
                 spans[-1][1] = block
             else:
                 spans.append([block, block])
-        return {"waiting": self.waiting, "blocks": spans, "depth": self.depth, "tested": self.tested}
+        memory.blocks = spans
+        memory.waiting = self.waiting
+        memory.depth = self.depth
+        memory.tested = self.tested
 
     @property
     def compared(self) -> list[int]:
@@ -49,7 +52,7 @@ class Contest:
     @property
     def most_blocks(self) -> float:
         """A deterministic target has one block per instance. Any other has as many as there are seeds."""
-        return self.evidence.ledger.instance_count if self.rules.deterministic else math.inf
+        return self.results.history.instance_count if self.rules.deterministic else math.inf
 
     @property
     def first_test(self) -> int:
@@ -83,50 +86,50 @@ class Contest:
         self.blocks = self.blocks[forgotten:]
         self.depth, self.tested = max(self.depth - forgotten, 0), 0
 
-    def schedule(self, draft: Draft, limit: int | None = None) -> None:
+    def schedule(self, stage: StageBuilder, limit: int | None = None) -> None:
         """Plan the runs that survivors still lack, block by block, until the draft holds `limit`."""
         for place, block in enumerate(self.blocks):
             for candidate in self.waiting if place < self.depth else self.survivors:
-                if not draft.remaining or (limit is not None and len(draft.runs) >= limit):
+                if not stage.remaining or (limit is not None and len(stage.runs) >= limit):
                     return
                 leader = self.survivors[0]
                 if not self.rules.capping or candidate == leader:
-                    draft.run(candidate, block)
-                elif not draft.has_run(candidate, block) and self.evidence.outcome(leader, block):
-                    bound = capping.rival_bound(self.evidence, leader, self.blocks, place)
-                    draft.run(candidate, block, bound)
+                    stage.run(candidate, block)
+                elif not stage.has_run(candidate, block) and self.results.outcome(leader, block):
+                    bound = capping.rival_bound(self.results, leader, self.blocks, place)
+                    stage.run(candidate, block, bound)
 
-    def extend(self, draft: Draft, limit: int | None = None) -> int | None:
+    def extend(self, stage: StageBuilder, limit: int | None = None) -> int | None:
         """Add a block and plan its runs. Returns the block, or None if a deterministic target has no more."""
-        block = draft.next_block(self.blocks)
+        block = stage.next_block(self.blocks)
         if block is not None:
             self.blocks.append(block)
-            self.schedule(draft, limit)
+            self.schedule(stage, limit)
         return block
 
-    def advance(self, draft: Draft, size: int) -> None:
+    def advance(self, stage: StageBuilder, size: int) -> None:
         """Plan the race's next `size` runs or so."""
-        self.schedule(draft, size)
-        while len(draft.runs) < size and draft.remaining and not self._leader_is_far_ahead(draft):
-            if self.extend(draft, size) is None:
+        self.schedule(stage, size)
+        while len(stage.runs) < size and stage.remaining and not self._leader_is_far_ahead(stage):
+            if self.extend(stage, size) is None:
                 return
 
-    def _leader_is_far_ahead(self, draft: Draft) -> bool:
+    def _leader_is_far_ahead(self, stage: StageBuilder) -> bool:
         """With capping, rivals wait for the leader's time on a block. Its lead keeps them busy."""
         if not self.rules.capping:
             return False
-        ahead = len(self.blocks) - self.evidence.depth(self.survivors[0], self.blocks)
+        ahead = len(self.blocks) - self.results.depth(self.survivors[0], self.blocks)
         needed = max(4 * self.rules.parallelism / len(self.survivors), 2)
-        return ahead >= min(needed, draft.remaining / len(self.survivors))
+        return ahead >= min(needed, stage.remaining / len(self.survivors))
 
-    def judge(self, *, last: bool = False, spare: int = 1) -> None:
+    def eliminate(self, *, last: bool = False, spare: int = 1) -> None:
         """Order the survivors and, if a test is due, drop the losers but for the `spare` best."""
-        rejected = [candidate for candidate in self.survivors if self.evidence.rejected(candidate)]
+        rejected = [candidate for candidate in self.survivors if self.results.rejected(candidate)]
         self.drop(rejected[len(rejected) == len(self.survivors) :])
         if self.rules.capping:
-            self.drop(capping.outrun(self.evidence, self.survivors[1:], self.blocks))
+            self.drop(capping.outrun(self.results, self.survivors[1:], self.blocks))
         if last:
-            self._forgive_arrears()
+            self._test_incomplete_entrants()
         arrived = self.catch_up()
         self.order({})
         compared = self.compared
@@ -140,47 +143,53 @@ class Contest:
             return
         blocks = self._testable_blocks(last)
         if blocks and (len(blocks) > self.tested or arrived or last):
-            table = self.evidence.table(compared, blocks)
+            table = self.results.table(compared, blocks)
             if self.complete:
-                merits = elimination.merits(table, self.rules)
-                kept = merits <= merits.min()
+                standardised_means = elimination.standardised_means(table, self.rules)
+                kept = standardised_means <= standardised_means.min()
             else:
                 kept = elimination.survivors(table, self.rules, passes=self._passes(table, blocks))
             self.tested = len(blocks)
             losers = [candidate for candidate, stays in zip(compared, kept, strict=True) if not stays]
             self.drop(losers[max(spare - int(kept.sum()), 0) :])
 
-    def order(self, opinions: Mapping[int, float]) -> None:
+    def order(self, predictions: Mapping[int, float]) -> None:
         """Put the best first. `opinions` are a model's predictions, in standard deviations of its noise."""
         compared = self.compared
         if self.depth == 0 or len(compared) < 2:
             return
-        merits = elimination.merits(self.evidence.table(compared, self.blocks[: self.depth]), self.rules)
-        if opinions and not self.complete:
-            merits = self.depth * merits + _OPINION_BLOCKS * np.array([opinions[each] for each in compared])
-        self.survivors = [compared[place] for place in np.argsort(merits, kind="stable")] + self.waiting
+        standardised_means = elimination.standardised_means(
+            self.results.table(compared, self.blocks[: self.depth]), self.rules
+        )
+        if predictions and not self.complete:
+            standardised_means = self.depth * standardised_means + _PREDICTION_BLOCKS * np.array(
+                [predictions[each] for each in compared]
+            )
+        self.survivors = [
+            compared[place] for place in np.argsort(standardised_means, kind="stable")
+        ] + self.waiting
 
     def catch_up(self) -> bool:
         """Count the blocks that all have finished. Returns whether an entrant has just caught up."""
-        evidence = self.evidence
-        depth = self.depth + min(evidence.depth(each, self.blocks[self.depth :]) for each in self.compared)
+        results = self.results
+        depth = self.depth + min(results.depth(each, self.blocks[self.depth :]) for each in self.compared)
         if self.rules.capping and self.waiting:  # entrants trail the leader, so their goal must stand still
             depth = min(depth, max(self.depth, self.first_test))
-        depths = {candidate: evidence.depth(candidate, self.blocks) for candidate in self.waiting}
+        depths = {candidate: results.depth(candidate, self.blocks) for candidate in self.waiting}
         needed = max(self.depth, min(self.first_test, len(self.blocks)), 1)
         arrived = [reached for reached in depths.values() if reached >= needed and depth >= needed]
         self.waiting = [each for each, reached in depths.items() if min(reached, depth) < needed]
         self.depth = min([depth, *arrived])
         return bool(arrived)
 
-    def _forgive_arrears(self) -> None:
+    def _test_incomplete_entrants(self) -> None:
         """At the end, an entrant that the budget cut short is tested on the blocks that it has."""
         for entrant in list(self.waiting):
             leader = self.survivors[0]
-            depth = min(self.evidence.depth(each, self.blocks) for each in (entrant, leader))
+            depth = min(self.results.depth(each, self.blocks) for each in (entrant, leader))
             if self.first_test <= depth < self.depth:
                 kept = elimination.survivors(
-                    self.evidence.table([leader, entrant], self.blocks[:depth]), self.rules
+                    self.results.table([leader, entrant], self.blocks[:depth]), self.rules
                 )
                 if not kept[1]:
                     self.drop([entrant])
@@ -189,18 +198,18 @@ class Contest:
 
     @property
     def _in_passes(self) -> bool:
-        return self.rules.method == "classic" and self.evidence.ledger.instance_count < self.first_test
+        return self.rules.method == "classic" and self.results.history.instance_count < self.first_test
 
     def _testable_blocks(self, last: bool) -> list[int]:
         """Whole groups of instances, or for the classic race on few, whole passes (Algorithm 3.8)."""
-        unit = self.evidence.ledger.instance_count if self._in_passes else self.rules.block_size
+        unit = self.results.history.instance_count if self._in_passes else self.rules.block_size
         depth = self.depth if last or self.complete else self.depth - self.depth % unit
         return self.blocks[:depth] if depth >= self.first_test else []
 
     def _passes(self, table: Array, blocks: list[int]) -> Array | None:
-        ledger = self.evidence.ledger
-        count = ledger.instance_count
+        history = self.results.history
+        count = history.instance_count
         if not self._in_passes or len(blocks) % count:
             return None
-        by_instance = np.argsort([ledger.blocks[block][0] for block in blocks], kind="stable")
+        by_instance = np.argsort([history.blocks[block][0] for block in blocks], kind="stable")
         return table[by_instance].reshape(count, -1, table.shape[1]).transpose(0, 2, 1)

@@ -26,7 +26,7 @@ _OPTION_LENGTH = 0.2
 FEW_PARAMETERS = 10
 
 
-class Geometry:
+class Encoding:
     """The two embeddings that the model's kernel is built on, and random steps between points.
 
     In both, an inactive parameter sits at the origin, and each column belongs to one parameter, its owner.
@@ -54,7 +54,7 @@ class Geometry:
         self.usually_active = max(float((~np.isnan(typical) & (self.levels != 1)).sum(axis=1).mean()), 1.0)
         # From 0 to 1. A large space with defaults is best searched by small changes to them.
         crowding = np.clip(self.usually_active / FEW_PARAMETERS - 1, 0, 1)
-        self.reliance = float(crowding * self.declared.mean())
+        self.default_trust = float(crowding * self.declared.mean())
         self.position_spreads = self.positions(typical).std(axis=0)
 
     def points(self, configs: Iterable[Mapping[str, Any]]) -> Array:
@@ -84,7 +84,7 @@ class Geometry:
         waves[rows, columns] = np.cos(angles[:, None] * _WAVES) * _WAVE_WEIGHTS
         return np.hstack([waves.reshape(len(points), -1), self._chosen(points)], dtype=np.float32)
 
-    def departure(self, points: Array) -> Array:
+    def default_distance(self, points: Array) -> Array:
         """How far each point strays from the defaults that its space declares."""
         gaps = np.abs(points[:, self.declared] - self.resting[self.declared])
         total: Array = np.nansum(
@@ -103,9 +103,9 @@ class Geometry:
     def shifted(self, points: Array, rng: np.random.Generator, changes: Array, widths: Array) -> Array:
         """The units of a step, before conditions, bounds and forbidden rules are applied."""
         free = ~np.isnan(points) & (self.levels != 1)
-        draws = np.where(free, rng.random(points.shape, dtype=np.float32), np.inf)
-        chance = np.maximum(changes / np.maximum(free.sum(axis=1), 1), draws.min(axis=1))
-        rows, columns = np.nonzero(free & (draws <= chance[:, None]))
+        samples = np.where(free, rng.random(points.shape, dtype=np.float32), np.inf)
+        chance = np.maximum(changes / np.maximum(free.sum(axis=1), 1), samples.min(axis=1))
+        rows, columns = np.nonzero(free & (samples <= chance[:, None]))
         moved = self.filled(points)
         here, levels = moved[rows, columns], np.maximum(self.levels[columns], 1)
         other_option = (here + np.ceil(rng.random(len(rows)) * (levels - 1)) / levels) % 1

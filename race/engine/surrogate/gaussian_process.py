@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from slsrace.race.engine.history.results_view import Array
-from slsrace.race.engine.surrogate.encoding import Features, Geometry
-from slsrace.race.engine.surrogate.hyperparameters import Scales
-from slsrace.race.engine.surrogate.training_data import Observations
+from slsrace.race.engine.surrogate.encoding import Encoding, Features
+from slsrace.race.engine.surrogate.hyperparameters import Hyperparameters
+from slsrace.race.engine.surrogate.training_data import TrainingData
 
 BLOCK_VARIANCE = 4.0
 _JITTER = 1e-3
@@ -39,10 +39,10 @@ class Embedding(NamedTuple):
     curves: Features
     stretched: Features
     joint: Features
-    departure: Array
+    default_distance: Array
 
 
-class Model:
+class GaussianProcess:
     """A run's score is the sum of these terms, whose sizes are the `scales`:
 
     - a smooth curve for each range and an effect for each option;
@@ -54,52 +54,58 @@ class Model:
     `fitted` is the sum of the first three for each row of the data.
     """
 
-    def __init__(self, geometry: Geometry, data: Observations, scales: Scales) -> None:
-        self.geometry, self.data, self.scales = geometry, data, scales
-        self.curves = geometry.curves(data.points)
-        self.positions = geometry.positions(data.points)
-        departure = geometry.departure(data.points)
-        self.departure_unit = 0.5 / max(departure.std(), 1.0)
-        self.departure = departure * self.departure_unit
+    def __init__(self, encoding: Encoding, data: TrainingData, hyperparameters: Hyperparameters) -> None:
+        self.encoding, self.data, self.hyperparameters = encoding, data, hyperparameters
+        self.curves = encoding.curves(data.points)
+        self.positions = encoding.positions(data.points)
+        default_distance = encoding.default_distance(data.points)
+        self.default_distance_unit = 0.5 / max(default_distance.std(), 1.0)
+        self.default_distance = default_distance * self.default_distance_unit
         self.same_block = np.nonzero(data.groups[:, None] == data.groups)
         self.same_candidate = np.nonzero(data.candidates[:, None] == data.candidates)
-        self.curve_variances = scales.curves[geometry.curve_owners].astype(np.float32)
-        self.stretched = scales.stretch(self.positions)
+        self.curve_variances = hyperparameters.curves[encoding.curve_owners].astype(np.float32)
+        self.stretched = hyperparameters.stretch(self.positions)
         self.joint, self.decay = matern(self.stretched, self.stretched)
         weighted = np.hstack(
-            [self.curves * np.sqrt(self.curve_variances), self.departure[:, None]], dtype=np.float32
+            [self.curves * np.sqrt(self.curve_variances), self.default_distance[:, None]], dtype=np.float32
         )
         self.signal = weighted @ weighted.T
-        self.signal += np.float32(scales.joint) * self.joint
-        self.run_noise = scales.noise + scales.own + scales.taste / 2
+        self.signal += np.float32(hyperparameters.joint) * self.joint
+        self.run_noise = (
+            hyperparameters.noise
+            + hyperparameters.candidate_variance
+            + hyperparameters.interaction_variance / 2
+        )
         self._factorise()
         self._fit(data.normal_scores())
         for _ in range(_RESCORINGS):
             self._fit(data.latent_scores(self.fitted, self.run_noise))
 
     def embed(self, points: Array) -> Embedding:
-        geometry = self.geometry
-        stretched = self.scales.stretch(geometry.positions(points))
-        departure = geometry.departure(points) * self.departure_unit
-        return Embedding(geometry.curves(points), stretched, matern(stretched, self.stretched)[0], departure)
+        encoding = self.encoding
+        stretched = self.hyperparameters.stretch(encoding.positions(points))
+        default_distance = encoding.default_distance(points) * self.default_distance_unit
+        return Embedding(
+            encoding.curves(points), stretched, matern(stretched, self.stretched)[0], default_distance
+        )
 
-    def reliance(self) -> float:
+    def default_trust(self) -> float:
         """The geometry's reliance on the defaults, as far as the runs show that leaving them does harm."""
-        if not (self.geometry.reliance and self.departure.std() and self.fitted.std()):
+        if not (self.encoding.default_trust and self.default_distance.std() and self.fitted.std()):
             return 0.0
-        harm = np.corrcoef(self.departure, self.fitted)[0, 1]
-        return self.geometry.reliance * float(np.interp(harm, _HARM, (0, 1)))
+        harm = np.corrcoef(self.default_distance, self.fitted)[0, 1]
+        return self.encoding.default_trust * float(np.interp(harm, _HARM, (0, 1)))
 
     def best_points(self, count: int) -> Array:
         return self.data.points[np.argsort(self.fitted, kind="stable")[:count]]
 
-    def own_effects(self, candidates: NDArray[np.intp]) -> Array:
+    def candidate_effects(self, candidates: NDArray[np.intp]) -> Array:
         """What each candidate's runs show that its parameters do not explain."""
         totals = np.bincount(self.data.candidates, self.weights, candidates.max() + 1)
-        effects: Array = self.scales.own * totals[candidates]
+        effects: Array = self.hyperparameters.candidate_variance * totals[candidates]
         return effects
 
-    def divide(self, values: Array) -> Array:
+    def solve(self, values: Array) -> Array:
         """The inverse of the runs' covariance, times `values`."""
         result: Array = lapack.dpotrs(self.factor, values, lower=True)[0]
         return result
@@ -112,18 +118,20 @@ class Model:
         return inverse
 
     def _factorise(self) -> None:
-        scales, shares = self.scales, 1 / self.data.precisions
-        self.noises = scales.noise * shares
-        self.tastes = scales.taste * self.joint[self.same_block] * shares[self.same_block[0]]
+        hyperparameters, shares = self.hyperparameters, 1 / self.data.precisions
+        self.noises = hyperparameters.noise * shares
+        self.interactions = (
+            hyperparameters.interaction_variance * self.joint[self.same_block] * shares[self.same_block[0]]
+        )
         jitter, failed = _JITTER, True
         while failed:  # rounding in single precision can leave the matrix just short of positive definite
             covariance = self.signal.astype(float)
-            covariance[self.same_block] += BLOCK_VARIANCE + self.tastes
-            covariance[self.same_candidate] += scales.own
+            covariance[self.same_block] += BLOCK_VARIANCE + self.interactions
+            covariance[self.same_candidate] += hyperparameters.candidate_variance
             covariance[np.diag_indices_from(covariance)] += self.noises + jitter
             self.factor, failed = lapack.dpotrf(covariance.T, lower=True, overwrite_a=True)
             jitter *= 10
 
     def _fit(self, response: Array) -> None:
-        self.weights = self.divide(response)
+        self.weights = self.solve(response)
         self.fitted = (self.signal @ self.weights.astype(np.float32)).astype(float)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from slsrace.race.engine.history.results_view import Array, Evidence, losses
+from slsrace.race.engine.history.results_view import Array, ResultsView, losses
 
 _SIMULATIONS = 24
 _LARGE_BLOCK = 60
@@ -33,15 +33,15 @@ class _Blocks(NamedTuple):
     spreads: Array  # the standard deviation of each block's losses
 
 
-class Observations:
+class TrainingData:
     """One row for each candidate in each group of blocks that ran the same candidates.
 
     A row averages its runs, so a long race teaches the model more without giving it more rows than `limit`.
     `precisions` says how many ordinary runs each row is worth.
     """
 
-    def __init__(self, evidence: Evidence, points: Array, limit: int, rng: np.random.Generator) -> None:
-        groups = _thinned(_groups(evidence), evidence, limit, rng)
+    def __init__(self, results: ResultsView, points: Array, limit: int, rng: np.random.Generator) -> None:
+        groups = _thinned(_groups(results), results, limit, rng)
         sizes = [len(candidates) for candidates, _ in groups]
         self.candidates = np.array([each for candidates, _ in groups for each in candidates], dtype=np.intp)
         self.groups = np.repeat(np.arange(len(groups)), sizes)
@@ -49,9 +49,9 @@ class Observations:
         by_size: dict[int, list[tuple[int, list[int]]]] = defaultdict(list)
         for start, (candidates, blocks) in zip(np.cumsum(sizes) - sizes, groups, strict=True):
             by_size[len(candidates)] += [(start, runs) for runs in blocks]
-        self._blocks = [_sorted(evidence, found) for found in by_size.values()]
+        self._blocks = [_sorted(results, found) for found in by_size.values()]
         self._repeats = self.precisions = np.repeat([float(len(blocks)) for _, blocks in groups], sizes)
-        rules = evidence.ledger.rules
+        rules = results.history.rules
         self._objective = "rank" if rules.capping else rules.objective  # capping hides most costs' sizes
         if self._objective == "log-mean" and groups:
             self.precisions = self._by_spread()
@@ -115,9 +115,9 @@ def _tails(standardised: Array) -> Array:
     return result
 
 
-def _sorted(evidence: Evidence, blocks: list[tuple[int, list[int]]]) -> _Blocks:
+def _sorted(results: ResultsView, blocks: list[tuple[int, list[int]]]) -> _Blocks:
     """Each block is given as its first row and its runs."""
-    table = _losses(evidence, [run for _, runs in blocks for run in runs]).reshape(len(blocks), -1)
+    table = _losses(results, [run for _, runs in blocks for run in runs]).reshape(len(blocks), -1)
     order = np.argsort(table, axis=1, kind="stable")
     table = np.take_along_axis(table, order, axis=1)
     opens = np.ones(table.shape, dtype=bool)
@@ -138,18 +138,18 @@ def _sorted(evidence: Evidence, blocks: list[tuple[int, list[int]]]) -> _Blocks:
     )
 
 
-def _losses(evidence: Evidence, runs: list[int]) -> Array:
+def _losses(results: ResultsView, runs: list[int]) -> Array:
     """Runs that were cut short tie, behind all that finished."""
-    outcomes = [evidence.ledger.outcomes[number] for number in runs]
+    outcomes = [results.history.outcomes[number] for number in runs]
     capped = [outcome.capped for outcome in outcomes]
-    return np.where(capped, _CUT_SHORT, losses(outcomes, evidence.ledger.rules))
+    return np.where(capped, _CUT_SHORT, losses(outcomes, results.history.rules))
 
 
-def _groups(evidence: Evidence) -> list[Group]:
+def _groups(results: ResultsView) -> list[Group]:
     """Oldest first. A run that is alone on its block compares with nothing."""
     by_block: dict[int, dict[int, int]] = defaultdict(dict)
-    for number in range(1, evidence.horizon + 1):
-        run = evidence.ledger.runs[number]
+    for number in range(1, results.horizon + 1):
+        run = results.history.runs[number]
         by_block[run.block][run.candidate] = number
     groups: dict[frozenset[int], Group] = {}
     for runs in by_block.values():
@@ -159,18 +159,18 @@ def _groups(evidence: Evidence) -> list[Group]:
     return list(groups.values())
 
 
-def _thinned(groups: list[Group], evidence: Evidence, limit: int, rng: np.random.Generator) -> list[Group]:
+def _thinned(groups: list[Group], results: ResultsView, limit: int, rng: np.random.Generator) -> list[Group]:
     """At most `limit` rows. Recent ones stay more often, and so do the best of a large block."""
     if sum(len(candidates) for candidates, _ in groups) <= limit:
         return groups
     priorities = []
     for candidates, blocks in groups:
-        ages = 1.1 * evidence.horizon - np.array(blocks[-1])
+        ages = 1.1 * results.horizon - np.array(blocks[-1])
         if len(candidates) < _LARGE_BLOCK:
             priorities.append(np.full(len(candidates), ages.min() * rng.random()))
         else:
             priorities.append(ages * rng.random(len(ages)))
-            priorities[-1][np.argsort(_losses(evidence, blocks[0]), kind="stable")[: len(ages) // 20]] = 0
+            priorities[-1][np.argsort(_losses(results, blocks[0]), kind="stable")[: len(ages) // 20]] = 0
     threshold = np.sort(np.concatenate(priorities))[limit]
     kept = []
     for (candidates, blocks), priority in zip(groups, priorities, strict=True):

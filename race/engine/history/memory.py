@@ -1,0 +1,59 @@
+"""What one stage hands to the planner of the next, and its stored form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+CandidateSource = Literal["list", "grid", "sample"]
+
+# Released race folders hold these keys, so the stored form keeps them.
+_STORED_AS = {
+    "candidate_source": "field",
+    "last_intensification": "heat",
+    "hyperparameters": "scales",
+    "study_attributes": "study",
+    "trial_attributes": "trials",
+}
+
+
+@dataclass(kw_only=True)
+class Memory:
+    """The planner's state after a stage. With the stages' runs and their outcomes, it is all of a race."""
+
+    # The plan saw the outcomes of the runs up to this number.
+    horizon: int = 0
+    # There was budget, but nothing left to run.
+    exhausted: bool = False
+    # The candidates that the user added while the race ran.
+    added: list[int] = field(default_factory=list)
+    # Where the candidates of a classic race come from. It is None while a model proposes them.
+    candidate_source: CandidateSource | None = None
+
+    # The F-race's blocks, as spans of [first, last].
+    blocks: list[list[int]] = field(default_factory=list)
+    # Entrants that have yet to catch up on those blocks.
+    waiting: list[int] = field(default_factory=list)
+    # On how many leading blocks all other survivors have finished, and how many the latest test covered.
+    depth: int = 0
+    tested: int = 0
+
+    # How many runs were planned when the incumbent was last challenged.
+    last_intensification: int = 0
+    # The final has begun.
+    final: bool = False
+    # The surrogate's hyperparameters, in hundredths.
+    hyperparameters: list[int] | None = None
+    # Optuna's system attributes: the study's, and by candidate those of this stage's trials.
+    study_attributes: dict[str, Any] = field(default_factory=dict)
+    trial_attributes: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def to_json(self) -> dict[str, Any]:
+        return {_STORED_AS.get(name, name): value for name, value in vars(self).items() if value}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Memory:
+        """Keys that this version does not know are passed over."""
+        keys = {each.name: _STORED_AS.get(each.name, each.name) for each in fields(cls)}
+        return cls(**{name: stored[key] for name, key in keys.items() if key in stored})
