@@ -103,7 +103,7 @@ def _deliveries(instance):
 
 
 def routing(config, instance, seed):
-    """How far PyVRP's routes exceed a lower bound, once its local search has costed a fixed number of moves."""
+    """How far PyVRP's routes exceed a lower bound, after a fixed number of moves has been costed."""
     import pyvrp
     from pyvrp import search
 
