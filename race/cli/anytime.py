@@ -22,7 +22,8 @@ def anytime(
         typer.Option(metavar="NAME", help="A candidate; repeat it for each.  [default: winner and default]"),
     ] = None,
     instance: Annotated[
-        str | None, typer.Option(metavar="NAME", help="[default: the one with the most runs]")
+        str | None,
+        typer.Option(metavar="NAME", help="The instance to show.  [default: the one with the most runs]"),
     ] = None,
     target: Annotated[
         float | None, typer.Option(metavar="COST", help="To reach.  [default: the worst median final cost]")

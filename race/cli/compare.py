@@ -31,7 +31,8 @@ def compare(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
     form: Annotated[
-        Literal["table", "json", "latex"] | None, typer.Option("--format", help="[default: table]")
+        Literal["table", "json", "latex"] | None,
+        typer.Option("--format", help="How to write it.  [default: table]"),
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also save the interval plot: .svg, .pdf or .png.")

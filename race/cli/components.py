@@ -12,7 +12,9 @@ def components(
     problem: Annotated[str | None, typer.Argument(help="Only what this problem can use.")] = None,
     blocks: BlocksOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
-    form: Annotated[Literal["text", "json", "markdown"], typer.Option("--format")] = "text",
+    form: Annotated[
+        Literal["text", "json", "markdown"], typer.Option("--format", help="How to write them.")
+    ] = "text",
 ) -> None:
     """List the blocks, their slots and ranges, and the presets.
 

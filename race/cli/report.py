@@ -10,7 +10,9 @@ from slsrace.race.cli import flags
 
 def report(
     folder: flags.Folder,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="[default: DIR/report.html]")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write it.  [default: DIR/report.html]")
+    ] = None,
 ) -> None:
     """Write one HTML page that explains a race, finished or not.
 

@@ -36,7 +36,10 @@ def run(
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="Decides the whole race.  [default: 1]")
     ] = None,
-    method: Annotated[str | None, typer.Option(metavar="guided|classic", help="[default: guided]")] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(metavar="guided|classic", help="classic races a fixed set.  [default: guided]"),
+    ] = None,
     candidates: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="Configurations to enter, as for `race add`.")
     ] = None,

@@ -27,7 +27,9 @@ def solve(
     steps: Annotated[
         int | None, typer.Option(min=1, help="Bound the work instead, which is repeatable.")
     ] = None,
-    seed: Annotated[int | None, typer.Option(min=0, help="[default: a random one, which is shown]")] = None,
+    seed: Annotated[
+        int | None, typer.Option(min=0, help="Decides the search.  [default: a random one, which is shown]")
+    ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write the solution.")] = None,
     colours: Annotated[
         int | None,
