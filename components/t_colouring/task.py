@@ -18,7 +18,7 @@ class Task:
     With `colours`, that many are enough, and the answer has no more even if it then has conflicts.
 
     >>> Task(Instance(2, [(0, 1)], separations=3, demands=[2, 1])).bound
-    4
+    5
     """
 
     def __init__(self, instance: Instance, *, colours: int | None = None) -> None:

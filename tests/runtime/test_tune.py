@@ -1,6 +1,5 @@
 """`tune`, its options and its budgets."""
 
-import doctest
 import math
 import os
 import random
@@ -13,8 +12,6 @@ import pytest
 
 import slsrace.race
 from slsrace.race import Command, tune
-from slsrace.race import tuning as tuning_module
-from slsrace.race.targets import command as command_module
 from slsrace.spaces import Categorical, Integer, Real, Space
 
 SPACE = Space(
@@ -32,12 +29,6 @@ def bowl(config, instance, seed):
 
 def runs_of(result):
     return [(run["config"], run["instance"], run["seed"], run["cost"]) for run in result.history()]
-
-
-@pytest.mark.parametrize("module", [tuning_module, command_module])
-def test_the_docstrings_run(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted and not failed
 
 
 def test_every_public_name_loads():

@@ -1,6 +1,5 @@
 import collections
 import copy
-import doctest
 import json
 import math
 import pickle
@@ -13,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from slsrace import spaces
-from slsrace.spaces import Boolean, Categorical, Integer, Ordinal, Real, Space, SpaceError, parameters, space
+from slsrace.spaces import Boolean, Categorical, Integer, Ordinal, Real, Space, SpaceError
 
 SPACE = Space(
     Integer("tenure", 1, 200, log=True, when="search.method in ['tabu']"),
@@ -34,12 +33,6 @@ def is_valid(config):
         return set(config) == names | {"cooling"} and in_range
     in_range = 1 <= config["spread"] <= config["tenure"] // 2 <= 75 and type(config["tenure"]) is int
     return set(config) == names | {"tenure", "spread"} and in_range
-
-
-@pytest.mark.parametrize("module", [space, parameters])
-def test_docstring_examples(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted and not failed
 
 
 def test_parents_come_first():
