@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PYTEST ?= --numprocesses auto --maxprocesses 4 --dist loadfile
 PACKAGES := race components spaces instances
 
-.PHONY: install demo test test-oldest lint types
+.PHONY: install demo test test-oldest lint types reference
 
 install: $(VENV)/.installed
 
@@ -45,3 +45,9 @@ types: $(VENV)/.installed-dev
 	mkdir -p build/typing/slsrace
 	for package in $(PACKAGES); do ln -sfn ../../../$$package build/typing/slsrace/$$package; done
 	MYPYPATH=build/typing $(BIN)/mypy -p slsrace
+	MYPYPATH=build/typing $(BIN)/mypy tools/reference
+
+# The pages of the manual that are generated from the code.
+reference: install
+	$(BIN)/python tools/reference docs/reference
+	$(BIN)/race components --format markdown > docs/blocks.md
