@@ -12,7 +12,7 @@ from slsrace.race.output.summary import result_text
 from slsrace.race.progress.display import display_for_python
 from slsrace.race.report import write_report
 from slsrace.race.scenarios.instances import file_instances, value_instance
-from slsrace.race.scenarios.native import candidates_of, options_for, runner_for, unused_limits
+from slsrace.race.scenarios.native import candidates_of, options_for, runner_for, target_notes
 from slsrace.race.scenarios.scenario import Instance, Scenario
 from slsrace.race.session.session import Session
 from slsrace.race.session.target_pickle import keep_target
@@ -111,7 +111,8 @@ def tune(
         candidates: Configurations to enter beside the default, or a file of them.
         sampler: An Optuna sampler, to propose the candidates.
         cluster: A Dask client or cluster, or the address of a scheduler.
-        progress: Whether to show it. By default it shows on a terminal and in a notebook.
+        progress: Whether to show it. By default it shows on a terminal and in a notebook, and elsewhere
+            only notes on likely slips do.
         report: Whether to write report.html in `out`.
         options: Any other option of a scenario, such as `timeout`, `cutoff` or `deterministic`.
 
@@ -131,18 +132,19 @@ def tune(
     runner = runner_for(target, space, chosen)
     suffixes = suffixes_of(target)
     problem = target.problem if isinstance(target, SolvesProblem) else None
+    train = _instances(instances, suffixes)
     scenario = Scenario(
         title=str(getattr(target, "__name__", type(target).__name__)),
         space=space,
         runner=runner,
-        train=_instances(instances, suffixes),
+        train=train,
         test=_instances(test, suffixes),
         options=chosen,
         folder=os.getcwd(),
         candidates=candidates_of(candidates, space, Path()),
         problem=problem if suffixes and isinstance(problem, str) else None,
         sampler=sampler,
-        notes=unused_limits(runner, chosen),
+        notes=target_notes(runner, chosen, len(train)),
     )
     folder = None if out is None else Path(out)
     if resume and folder is None:

@@ -1,7 +1,5 @@
 """`race check`: validates a scenario and tries its target once."""
 
-import sys
-
 import typer
 
 from slsrace.race.cli import flags
@@ -26,22 +24,24 @@ def check(
       race check scenario.toml
     """
     from slsrace.race.builtin_problems import CATALOGUE
+    from slsrace.race.progress.display import NotesDisplay
     from slsrace.race.scenarios.loading import load_new_scenario
     from slsrace.race.scenarios.scenario import Request
     from slsrace.race.session.dry_run import overview, try_once
     from slsrace.race.workers.backend import Backend
 
     options = flags.given_options(cutoff=cutoff, steps=steps, timeout=timeout)
+    display = NotesDisplay()
     with interruptible():
         request = Request(what=what, train=instances or (), options=options)
         scenario = load_new_scenario(request, CATALOGUE, flags.irace_options(irace))
         scenario.prepare()
         for note in scenario.notes:
-            print(f"note: {note}", file=sys.stderr)
+            display.note(note)
         print(overview(scenario), flush=True)
         result, text = try_once(scenario, Backend(jobs=1, cluster=cluster))
     print(text)
     if result.status == "ok" and result.reason:
-        print(f"note: {result.reason}", file=sys.stderr)
+        display.note(result.reason)
     if result.cost is None:
         raise typer.Exit(1)

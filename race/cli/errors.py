@@ -3,11 +3,13 @@
 import os
 import sys
 import traceback
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from slsrace.race.errors import RaceError
+from slsrace.race.text.terminal import printable
 
 FAILED = 1
 BAD_INPUT = 2
@@ -23,10 +25,28 @@ def fail(message: str, code: int = BAD_INPUT) -> NoReturn:
 
 
 @contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """A reader's warning is about the user's file, so it is shown once, without Python's file and line."""
+    shown = set()
+
+    def show(message: Warning | str, category: type[Warning], filename: str, lineno: int, *_: Any) -> None:
+        place = "" if issubclass(category, UserWarning) else f"{filename}:{lineno}: "
+        text = f"warning: {place}{printable(str(message))}"
+        if text not in shown:
+            shown.add(text)
+            print(text, file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
+
+
+@contextmanager
 def reported() -> Iterator[None]:
     """Bad input is a ValueError or an OSError. Anything else is our fault, and keeps its traceback."""
     try:
-        yield
+        with _plain_warnings():
+            yield
     except KeyboardInterrupt:
         raise SystemExit(INTERRUPTED) from None
     except RaceError as error:

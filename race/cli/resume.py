@@ -42,11 +42,16 @@ def resume(
     flags.given_options(jobs=jobs)
     with interruptible(), Store.open(folder) as store:
         race = store.snapshot()
+        display = open_display(quiet=quiet)
         if limits or not race.finished or race.waiting():
             scenario = stored_scenario(race, CATALOGUE)
             backend = Backend.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
-            display = open_display(quiet=quiet)
             report = None if no_report else write_report
             session = Session(backend=backend, display=display, report=report, started=started)
             race = session.resume(store, scenario, Budget(**limits) if limits else None)
+        else:
+            display.note(
+                "The race is finished. A scenario's budget is read only at the start, so to extend the race, "
+                f"give a new total: `race resume {folder} --runs {2 * len(race.results)}`."
+            )
     print(json.dumps(status_data(race), indent=2) if as_json else result_text(race))

@@ -1,7 +1,6 @@
 """`race run`: starts a race."""
 
 import json
-import sys
 from pathlib import Path
 from time import monotonic
 from typing import Annotated
@@ -103,6 +102,4 @@ def run(
             backend=backend, display=open_display(quiet=quiet), report=not no_report, started=started
         )
         race = session.start(scenario, out)
-    for remark in sorted({result.reason for result in race.results.values() if result.status == "ok"} - {""}):
-        print(f"note: {remark}", file=sys.stderr)
     print(json.dumps(status_data(race), indent=2) if as_json else result_text(race))

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from slsrace.race.engine.history.records import Standing
+from slsrace.race.output import ties
 from slsrace.race.store.lock import is_locked
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.text.durations import format_duration
@@ -14,6 +15,7 @@ from slsrace.race.text.formatting import counted, figure
 from slsrace.race.text.terminal import printable
 
 _REASONS = 3
+_TIES_AT_THE_END = 5
 
 
 def state_of(race: Snapshot) -> str:
@@ -84,7 +86,7 @@ def result_text(race: Snapshot) -> str:
         total = len(race.results) + 100 * len(waiting)
         advice = f" Give them runs: `race resume {race.folder} --runs {total}`." if race.finished else ""
         lines.append(f"Added, but not yet raced: {counted(len(waiting), 'candidate')}.{advice}")
-    return printable("\n".join([*lines, *_failures(race)]).rstrip())
+    return printable("\n".join([*lines, *_doubts(race), *_failures(race)]).rstrip())
 
 
 def status_text(race: Snapshot, top: int) -> str:
@@ -119,6 +121,17 @@ def _others_tested(race: Snapshot) -> list[str]:
                 mean += f", without {counted(failures, 'failed run')}"
             lines.append(f"Runner-up #{standing.candidate.number} has a mean test cost of {mean}.")
     return lines
+
+
+def _doubts(race: Snapshot) -> list[str]:
+    """Signs that the race did not measure what the user meant."""
+    watch = ties.TieWatch()
+    for number, result in race.results.items():
+        watch.count(race.runs[number].block, result.cost)
+    doubts = [ties.ADVICE] if watch.all_tie(_TIES_AT_THE_END) else []
+    if reasons := [one.reason for one in race.results.values() if one.status == "ok" and one.reason]:
+        doubts.append(f"The cost of {counted(len(reasons), 'run')} is in doubt. {reasons[0]}")
+    return doubts
 
 
 def _failures(race: Snapshot) -> list[str]:

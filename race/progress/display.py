@@ -8,8 +8,21 @@ from contextlib import suppress
 from slsrace.race.progress.silent import Display
 from slsrace.race.progress.totals import Progress
 from slsrace.race.text.formatting import counted, figure
+from slsrace.race.text.terminal import printable
 
 _LONGEST_SILENCE = 300.0
+
+
+def _print(text: str) -> None:
+    with suppress(OSError):  # a lost terminal or a full log is no reason to end a race
+        print(text, file=sys.stderr, flush=True)
+
+
+class NotesDisplay(Display):
+    """No progress, but what the user may have to act on."""
+
+    def note(self, text: str) -> None:
+        _print(f"note: {printable(text)}")
 
 
 class PlainDisplay(Display):
@@ -21,8 +34,7 @@ class PlainDisplay(Display):
 
     def say(self, text: str) -> None:
         self._last_line = time.monotonic()
-        with suppress(OSError):  # a lost terminal or a full log is no reason to end a race
-            print(text, file=sys.stderr, flush=True)
+        _print(text)
 
     def _is_due(self, step: object) -> bool:
         is_new = step != self._shown
@@ -60,6 +72,6 @@ def open_display(*, quiet: bool = False) -> Display:
 
 def display_for_python(progress: bool | None) -> Display:
     """Unless the caller has chosen, progress shows on a terminal and in a notebook."""
-    if progress is None:
-        progress = "ipykernel" in sys.modules or _is_terminal()
-    return open_display(quiet=not progress)
+    if progress is not None:
+        return open_display(quiet=not progress)
+    return open_display() if "ipykernel" in sys.modules or _is_terminal() else NotesDisplay()

@@ -16,6 +16,7 @@ from slsrace.spaces.errors import suggestion
 
 COMMAND_KEYS = ("cost", "option", "exit_codes")
 KEYS = ("problem", "space", "forbidden", "target", "command", *COMMAND_KEYS, "train", "test", "candidates")
+_LIST_KEYS = ("train", "test", "candidates", "forbidden", "exit_codes", "command")
 _OTHER_SPELLINGS = {"instances": "train", "maximize": "maximise"}
 
 
@@ -27,6 +28,7 @@ class Declared:
     base: Path
     place: Callable[[str], str]
     is_python: bool = False
+    notes: tuple[str, ...] = ()
 
     @contextmanager
     def about(self, key: str) -> Iterator[None]:
@@ -60,7 +62,19 @@ def declared_in_toml(path: Path) -> Declared:
         if key in values:
             raise ValueError(f"{file.place(written)}: {written} and {key} are the same. Keep one.")
         values[key] = value
-    return Declared(values, path.parent, file.place)
+    return Declared(values, path.parent, file.place, notes=tuple(_keys_below_space(file, values)))
+
+
+def _keys_below_space(file: TomlFile, values: dict[str, Any]) -> Iterator[str]:
+    """TOML puts a key that follows [space] into that table, where a list is a valid parameter."""
+    space = values.get("space")
+    for name, value in space.items() if isinstance(space, dict) else ():
+        key = _OTHER_SPELLINGS.get(name, name)
+        if key in _LIST_KEYS and key not in values and isinstance(value, list):
+            yield (
+                f"{file.place(f'space.{name}')}: {name} stands below [space], so it is raced as a parameter. "
+                "If you meant the scenario's key, move it above that table."
+            )
 
 
 def declared_in_python(path: Path) -> Declared:

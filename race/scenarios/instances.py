@@ -11,10 +11,8 @@ from typing import Any, Protocol, runtime_checkable
 
 from slsrace.race.scenarios.irace.instances import instances_below
 from slsrace.race.scenarios.scenario import Instance
+from slsrace.race.targets.digests import bytes_digest, file_digest
 from slsrace.spaces.text import read_text
-
-# A digest reads this much at each end of a file: instances may add up to terabytes.
-_SAMPLE_BYTES = 4 * 2**20
 
 
 @runtime_checkable
@@ -96,16 +94,10 @@ def value_instance(value: Any, position: int) -> Instance:
 def digest(instance: Instance) -> str:
     """Changes when the instance does. It is empty for a value that has no stable form."""
     if instance.file:
-        with open(instance.file, "rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            content = hashlib.sha256(b"%d " % size + file.read(_SAMPLE_BYTES))
-            file.seek(max(file.tell(), size - _SAMPLE_BYTES))
-            content.update(file.read())
-        if isinstance(instance.value, tuple):  # irace's further arguments
-            content.update(repr(instance.value[1:]).encode())
-        return content.hexdigest()[:32]
+        has_arguments = isinstance(instance.value, tuple)  # as in irace's lists
+        return file_digest(instance.file, repr(instance.value[1:]).encode() if has_arguments else b"")
     try:
-        return hashlib.sha256(_plain_text(instance.value).encode(errors="replace")).hexdigest()[:32]
+        return bytes_digest(_plain_text(instance.value).encode(errors="replace"))
     except (TypeError, RecursionError):
         return ""
 

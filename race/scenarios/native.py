@@ -60,7 +60,7 @@ def native_scenario(declared: Declared, request: Request, catalogue: Catalogue) 
         candidates=candidates,
         problem=values.get("problem"),
         sampler=values.get("sampler"),
-        notes=[] if is_algorithm else unused_limits(runner, options),
+        notes=[*declared.notes, *([] if is_algorithm else target_notes(runner, options, len(train)))],
     )
 
 
@@ -109,11 +109,14 @@ def runner_for(target: Any, space: Space, options: Options) -> Runner:
         return FunctionRunner(target, cutoff=options.cutoff, steps=options.steps)
     labels = {one.name: one.label for one in space.declared if one.label is not None}
     names = [one.name for one in space]
-    return CommandRunner(target, names, cutoff=options.cutoff, steps=options.steps, labels=labels or None)
+    parents = {parent for name in names for parent in space.parents(name)}
+    return CommandRunner(
+        target, names, cutoff=options.cutoff, steps=options.steps, labels=labels or None, parents=parents
+    )
 
 
-def unused_limits(runner: Runner, options: Options) -> list[str]:
-    return [
+def target_notes(runner: Runner, options: Options, instances: int) -> list[str]:
+    return runner.cautions(instances) + [
         f"{limit} has no effect, since the target does not take it. `timeout` ends a run by force."
         for limit in _RUN_LIMITS
         if getattr(options, limit) and limit not in runner.identity() and not options.costs_are_times

@@ -8,6 +8,7 @@ from dataclasses import replace
 from slsrace.race.budget import BudgetTracker
 from slsrace.race.engine import Engine, Run
 from slsrace.race.errors import RaceError
+from slsrace.race.output import ties
 from slsrace.race.progress.silent import Display
 from slsrace.race.progress.totals import Progress
 from slsrace.race.scenarios.scenario import Scenario
@@ -68,6 +69,7 @@ class Driver:
         self._gate = gate
         self._pool = pool
         self._display = display
+        self._has_noted_doubt = False
 
     def race(self, snapshot: Snapshot) -> None:
         """Go on from the snapshot until the engine's verdict is stored."""
@@ -102,9 +104,12 @@ class Driver:
             outcomes=snapshot.outcomes(),
         )
         self._watch = FailureWatch(self._engine.runs, self._results, len(snapshot.train))
+        self._ties = ties.TieWatch()
         self._progress = Progress(self._tracker, self._engine.candidates, self._scenario.describe)
         for number, result in self._results.items():
-            self._progress.count(self._engine.runs[number].candidate, result)
+            run = self._engine.runs[number]
+            self._progress.count(run.candidate, result)
+            self._ties.count(run.block, result.cost)
 
     def _plan(self) -> bool:
         """Store and start every stage that can be planned now. Returns whether the race goes on."""
@@ -161,13 +166,24 @@ class Driver:
             self._progress.count(job.candidate, result)
             if result.cost is None and self._progress.failures == 1:
                 self._display.say(f"A run failed, and ranks last:\n{self._failure(job.number)}")
+            self._note_slips(job, result)
         if self._watch.is_broken():
             raise self._broken()
         if not self._pool.capacity and self._tracker.is_overdue():
             raise RaceError("time ran out while the cluster had no workers")
         self._progress.survivors = self._survivors
         self._progress.workers = self._pool.capacity
+        self._display.workers(self._pool.capacity)
         self._display.update(self._progress)
+
+    def _note_slips(self, job: Job, result: Result) -> None:
+        if result.status == "ok" and result.reason and not self._has_noted_doubt:
+            self._has_noted_doubt = True
+            self._display.note(result.reason)
+        had_tied = self._ties.all_tie()
+        self._ties.count(self._engine.runs[job.number].block, result.cost)
+        if self._ties.all_tie() and not had_tied:
+            self._display.note(ties.ADVICE)
 
     def _failure(self, number: int) -> str:
         job = self._job(self._engine.runs[number])

@@ -70,6 +70,7 @@ class Evaluator:
                     )
         self.pool.submit(jobs)
         while self.pool.outstanding:
+            self.display.workers(self.pool.capacity)
             self.display.count(f"{purpose} runs", len(jobs) - self.pool.outstanding, len(jobs))
             for job, result in self.pool.collect(0.1):
                 if result:

@@ -12,6 +12,7 @@ from slsrace.race.progress.display import display_for_python
 from slsrace.race.scenarios.loading import load_scenario
 from slsrace.race.scenarios.scenario import Catalogue, Scenario
 from slsrace.race.session.evaluator import Evaluator
+from slsrace.race.session.slips import changed_code
 from slsrace.race.session.target_pickle import kept_scenario
 from slsrace.race.store.origin import check_unchanged
 from slsrace.race.store.snapshot import Snapshot
@@ -61,5 +62,7 @@ def reopened(
         scenario.prepare()
         backend = Backend.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
         display = display_for_python(progress)
+        for note in changed_code(snapshot, scenario):
+            display.note(note)
         with closing(backend.open(scenario.workload(), Hooks(store.record))) as pool, display:
             yield Evaluator(snapshot, store, pool, display)

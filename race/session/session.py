@@ -12,6 +12,7 @@ from slsrace.race.engine import Engine, minimum_budget
 from slsrace.race.errors import RaceError
 from slsrace.race.progress.silent import Display
 from slsrace.race.scenarios.scenario import Scenario
+from slsrace.race.session import slips
 from slsrace.race.session.driver import Driver, Gate
 from slsrace.race.session.evaluator import Evaluator
 from slsrace.race.session.final_test import final_test, planned_pairs
@@ -68,6 +69,8 @@ class Session:
             )
         if budget and budget != snapshot.budget and budget.time and budget.time <= snapshot.elapsed:
             raise ValueError(f"time is the race's total, and {snapshot.elapsed:.1f}s are spent already")
+        for note in slips.before_resuming(snapshot, scenario, budget):
+            self.display.note(note)
         if snapshot.finished and budget in (None, snapshot.budget) and not snapshot.waiting():
             return snapshot
         self._prepare(scenario)
@@ -82,12 +85,14 @@ class Session:
         least = minimum_budget(scenario.space, rules, candidates=len(scenario.candidates))
         if budget.runs is not None and budget.runs < least:
             raise ValueError(f"{budget.runs} runs are too few: this race needs at least {least}")
+        for note in slips.before_starting(scenario):
+            self.display.note(note)
         self._prepare(scenario)
         return opening_of(scenario, rules, budget, folder)
 
     def _prepare(self, scenario: Scenario) -> None:
         for note in scenario.notes:
-            self.display.say(f"note: {note}")
+            self.display.note(note)
         with self.display.waiting("Checking the instances, and compiling if need be"):
             scenario.prepare()
         self.backend.check(scenario.workload())

@@ -1,18 +1,21 @@
 """The tables of a race, and connections to them. docs/race-folders.md describes the format."""
 
 import json
-import os
 import sqlite3
+import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+
+from slsrace.race.store.lock import has_record_locks
 
 FILE_NAME = "race.sqlite"
 FORMAT = 1
 _APPLICATION = int.from_bytes(b"RACE")
 _SECONDS_TO_WAIT_FOR_LOCKS = 600
+_SECONDS_UNTIL_STALE = 10
 
 _RESULT = """status TEXT NOT NULL, cost REAL, seconds REAL NOT NULL, reason TEXT NOT NULL,
     output TEXT NOT NULL, command TEXT NOT NULL, trace TEXT NOT NULL, finished_at REAL NOT NULL"""
@@ -66,12 +69,15 @@ def save_copy(connection: sqlite3.Connection, folder: Path) -> None:
     """Write a new database whole or not at all, so that a kill leaves either a race or none."""
     partial = folder / f"{FILE_NAME}.partial"
     try:
-        with partial.open("wb") as file:
-            file.write(connection.serialize())
-            file.flush()
-            os.fsync(file.fileno())
+        partial.write_bytes(b"")
+        # `Connection.serialize` would need SQLite 3.36. Nobody else knows of this file, so it needs no lock.
+        with closing(sqlite3.connect(f"{partial.absolute().as_uri()}?nolock=1", uri=True)) as copy:
+            copy.execute("PRAGMA journal_mode = OFF")
+            connection.backup(copy)  # its commit waits for the disk
         (folder / f"{FILE_NAME}-journal").unlink(missing_ok=True)
         partial.replace(folder / FILE_NAME)
+    except sqlite3.Error as error:
+        raise ValueError(f"{folder} cannot be written: {error}") from error
     finally:
         partial.unlink(missing_ok=True)
 
@@ -82,9 +88,13 @@ def connect(folder: Path) -> sqlite3.Connection:
     if not path.is_file():
         problem = f"it has no {FILE_NAME}" if folder.is_dir() else "there is no such folder"
         raise ValueError(f"{folder} does not hold a race: {problem}")
+    options = "mode=rw"
+    if not has_record_locks(folder):
+        _refuse_stale_lock(folder)
+        options += "&vfs=unix-dotfile"  # SQLite then locks by making a folder beside the database
     with readable(folder):
         connection = sqlite3.connect(
-            f"{path.absolute().as_uri()}?mode=rw",
+            f"{path.absolute().as_uri()}?{options}",
             uri=True,
             timeout=_SECONDS_TO_WAIT_FOR_LOCKS,
             isolation_level=None,
@@ -105,6 +115,21 @@ def connect(folder: Path) -> sqlite3.Connection:
         connection.close()
         raise
     return connection
+
+
+def _refuse_stale_lock(folder: Path) -> None:
+    """SQLite's folder lasts for one transaction, unless its process is killed. Then nothing removes it."""
+    path = folder / f"{FILE_NAME}.lock"
+    deadline = time.monotonic() + _SECONDS_UNTIL_STALE
+    with suppress(FileNotFoundError):
+        made = path.stat().st_ctime_ns
+        while path.stat().st_ctime_ns == made:
+            if time.monotonic() > deadline:
+                raise ValueError(
+                    f"{folder} is on a file system without locks, and a process that was killed seems to "
+                    f"have left {path} behind. If no race is running there, remove it."
+                )
+            time.sleep(0.02)
 
 
 @contextmanager

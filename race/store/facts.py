@@ -24,6 +24,7 @@ class Facts:
         folder: Where the race was first kept, from which a moved race finds its files.
         space: As `Space.to_json` writes it.
         target: The target's settings that must not change. Each kind of target has its own keys.
+        code: Digests of the target's program or source, by name.
         test_top: How many of the best candidates run on the test instances.
         elapsed: Seconds on the race's clock, when a session last ended in good order.
         last_good_run: In a failed race, the last run before the failures began, or 0.
@@ -42,6 +43,7 @@ class Facts:
     rules: Rules
     budget: Budget
     target: Mapping[str, Any]
+    code: Mapping[str, str] = field(default_factory=dict)
     spelling: Spelling
     test_top: int = 1
     elapsed: float = 0.0

@@ -39,6 +39,7 @@ def opening_of(scenario: Scenario, rules: Rules, budget: Budget, folder: Path | 
         rules=rules,
         budget=budget,
         target=_identity(scenario),
+        code=scenario.runner.code_digests() if folder else {},
         spelling=Spelling(**scenario.runner.spelling()),
         test_top=scenario.options.test_top,
     )

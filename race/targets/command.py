@@ -11,17 +11,15 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any
 
+from slsrace.race.targets.cost_reader import CostReader
+from slsrace.race.targets.digests import readable_digests
 from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.targets.program import run_program
 from slsrace.race.targets.runner import Runner, result_of
 from slsrace.race.targets.words import fill, flagged_part, labelled_words, option_words, placeholders, written
 
-NUMBER = re.compile(
-    r"(?<![\w.])[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|(?:nan|inf|infinity)\b)", re.IGNORECASE | re.ASCII
-)
 _RESERVED = ("instance", "seed", "options", "cutoff", "steps", "candidate", "python", "switches")
 _SHELL_OPERATORS = frozenset(["|", "||", "&&", ";", ">", ">>", "<", "2>", "2>&1"])
-_NUMBER_WINDOW = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Command:
         line: The command, as text or as a list of words, with placeholders.
         cost: A regular expression whose last match gives the cost, or "time" for the run's wall time.
             By default the cost is the last number on standard output.
-        option: How `{options}` writes each parameter.
+        option: How `{options}` writes each parameter that the line does not place by name.
         exit_codes: Those that mean success.
         folder: Where it runs.
     """
@@ -59,7 +57,9 @@ class CommandRunner(Runner):
         cutoff: float | None = None,
         steps: int | None = None,
         labels: Mapping[str, str] | None = None,
+        parents: Collection[str] = (),
     ) -> None:
+        """`parents` are the parameters on which others depend, so that they matter even if not passed."""
         self._command = command
         self._folder = os.path.abspath(command.folder)
         self._template = split_command(command.line)
@@ -69,6 +69,8 @@ class CommandRunner(Runner):
         limits = {"cutoff": cutoff, "steps": steps}
         self._limits = {name: value for name, value in limits.items() if name in self._used}
         self._check_placeholders(parameters)
+        self._placed = self._used.difference(_RESERVED)
+        self._unplaced = [name for name in parameters if name not in self._placed and name not in parents]
         self.obeys_bound = "cutoff" in self._used and command.cost != "time"
 
     @property
@@ -96,13 +98,14 @@ class CommandRunner(Runner):
     def _words(self, job: Job, instance: Any) -> list[str]:
         values: dict[str, str | list[str]] = {name: written(value) for name, value in job.config.items()}
         values |= {name: written(value) for name, value in self._limits.items()}
+        others = {name: value for name, value in job.config.items() if name not in self._placed}
         values |= {
             "instance": written(instance),
             "seed": str(job.seed),
             "candidate": str(job.candidate),
             "python": sys.executable,
-            "options": option_words(job.config, self._command.option),
-            "switches": labelled_words(job.config, self._labels or {}),
+            "options": option_words(others, self._command.option),
+            "switches": labelled_words(others, self._labels or {}),
         }
         if job.bound is not None:
             values["cutoff"] = written(job.bound)
@@ -112,7 +115,7 @@ class CommandRunner(Runner):
         return shlex.join(self._words(job, instance))
 
     def run(self, job: Job, instance: Any) -> Result:
-        output, errors = _CostReader(self._pattern), _CostReader(self._pattern)
+        output, errors = CostReader(self._pattern), CostReader(self._pattern)
         seconds, failure = run_program(
             self._words(job, instance),
             self._folder,
@@ -124,15 +127,15 @@ class CommandRunner(Runner):
             return self._with_hint(failure)
         if self._command.cost == "time":
             return Result("ok", seconds, seconds)
-        text = output.last()
-        text = errors.last() if text is None else text
-        if text is None:
+        reading = output.last() or errors.last()
+        if reading is None:
             wanted = f"nothing that matches '{self._pattern.pattern}'" if self._pattern else "no number"
             return self._with_hint(Result("invalid", None, seconds, f"it printed {wanted}"))
         try:
-            return result_of(float(text), seconds)
+            result = result_of(reading.value(), seconds)
         except ValueError:
-            return Result("invalid", None, seconds, f"the cost {text[:80]!r} is not a number")
+            return Result("invalid", None, seconds, f"the cost {reading.text[:80]!r} is not a number")
+        return result._replace(reason=result.reason or reading.doubt())
 
     def _with_hint(self, failure: Result) -> Result:
         if operators := sorted(_SHELL_OPERATORS.intersection(self._template)):
@@ -150,43 +153,43 @@ class CommandRunner(Runner):
     def identity(self) -> dict[str, Any]:
         return {"command": self._template, "cost": self._command.cost, **self._limits}
 
+    def code_digests(self) -> dict[str, str]:
+        """Of the program, and of each file that the command names, such as an interpreter's script."""
+        paths = {word: os.path.join(self._folder, word) for word in self._template}
+        program = self._template[0]
+        if os.sep not in program:
+            paths[program] = shutil.which(program) or ""
+        return readable_digests(paths)
+
+    def cautions(self, instances: int) -> list[str]:
+        cautions = []
+        labelled = (self._labels or {}) if "switches" in self._used else {}
+        unused = [name for name in self._unplaced if name not in labelled]
+        if unused and "options" not in self._used:
+            cautions.append(
+                f"The command never receives {', '.join(map(repr, unused))}. "
+                f"Put {{{unused[0]}}} or {{options}} in it."
+            )
+        if instances > 1 and not self.takes_instance:
+            cautions.append(f"The command has no {{instance}}, so all {instances} instances are alike to it.")
+        if self._used & {"options", "switches"}:
+            # A name within a file's name, as in {method}.log, may not be meant to pass the parameter.
+            cautions += [
+                f"The command places {name!r} in {word!r}, so it is not passed again among the other options."
+                for word in self._template
+                for name in self._placed.intersection(placeholders([word]))
+                if not re.search(r"^-|[\s=]", word) and word != f"{{{name}}}"
+            ]
+        return cautions
+
     def spelling(self) -> dict[str, Any]:
+        """A parameter that is placed without a flag cannot be exported so, and is written like the others."""
+        template = flagged_part(self._template, _RESERVED) or None
         if "switches" in self._used:
-            return {"labels": self._labels}
-        if "options" not in self._used and (part := flagged_part(self._template, _RESERVED)):
-            return {"template": part}
-        return {"option": self._command.option}
-
-
-class _CostReader:
-    """Finds the pattern's last match, or else the last number, in a stream of any length."""
-
-    def __init__(self, pattern: re.Pattern[str] | None) -> None:
-        self._pattern = pattern
-        self._match: str | None = None
-        self._window = ""
-
-    def feed(self, text: str) -> None:
-        self._window += text.replace("\r\n", "\n") if "\r" in text else text
-        if len(self._window) > 2 * _NUMBER_WINDOW:
-            if self._pattern:
-                self._search(self._pattern)
-            # The overlap lets a pattern span lines. It starts with a line, so that no number is cut.
-            keep = len(self._window) - (10_000 if self._pattern else _NUMBER_WINDOW)
-            self._window = self._window[max(keep, self._window.find("\n", keep, keep + 5000) + 1) :]
-
-    def _search(self, pattern: re.Pattern[str]) -> None:
-        for match in pattern.finditer(self._window):
-            self._match = next((group for group in match.groups() if group is not None), match[0])
-
-    def last(self) -> str | None:
-        if self._pattern:
-            self._search(self._pattern)
-            return self._match
-        for line in reversed(self._window.splitlines()):
-            if numbers := NUMBER.findall(line):
-                return str(numbers[-1])
-        return None
+            return {"template": template, "labels": self._labels}
+        if template and "options" not in self._used:
+            return {"template": template}
+        return {"template": template, "option": self._command.option}
 
 
 def split_command(line: str | Sequence[str]) -> list[str]:

@@ -8,10 +8,12 @@ import traceback
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol, runtime_checkable
 
+from slsrace.race.targets.digests import bytes_digest, readable_digests
 from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.targets.modules import Reference
 from slsrace.race.targets.runner import Runner, result_of
 
+_ARGUMENTS = ("config", "instance", "seed")
 _LONGEST_TRACE = 256
 
 
@@ -48,7 +50,10 @@ def suffixes_of(target: object) -> tuple[str, ...]:
 
 
 class FunctionRunner(Runner):
-    """Calls `target(config, instance, seed)`, with `cutoff=` and `steps=` if it names them."""
+    """Calls `target(config, instance, seed)`, with `cutoff=` and `steps=` if it names them.
+
+    A function that has those three in another order, or as keywords only, gets each by its name.
+    """
 
     def __init__(
         self,
@@ -59,7 +64,10 @@ class FunctionRunner(Runner):
     ) -> None:
         self._target = target
         self._function: Callable[..., Any] | None = None
-        self._keywords = _keywords_for(self.function, {"cutoff": cutoff, "steps": steps})
+        signature = _signature(self.function)
+        self._names = _positional_names(signature)
+        self._order = _positional_order(signature)
+        self._keywords = _keywords_for(signature, self._order, {"cutoff": cutoff, "steps": steps})
         self.obeys_bound = "cutoff" in self._keywords
 
     def __getstate__(self) -> dict[str, Any]:
@@ -78,9 +86,12 @@ class FunctionRunner(Runner):
         keywords = self._keywords
         if job.bound is not None and self.obeys_bound:
             keywords = {**keywords, "cutoff": job.bound}
+        given = {"config": dict(job.config), "instance": instance, "seed": job.seed}
+        positional = [given[name] for name in self._order]
+        keywords = {**keywords, **{name: given[name] for name in given if name not in self._order}}
         started = time.perf_counter()
         try:
-            returned = self.function(dict(job.config), instance, job.seed, **keywords)
+            returned = self.function(*positional, **keywords)
         except (Exception, SystemExit) as error:
             return _failure(error, time.perf_counter() - started)
         return _interpret(returned, time.perf_counter() - started)
@@ -96,18 +107,71 @@ class FunctionRunner(Runner):
     def identity(self) -> dict[str, Any]:
         return dict(self._keywords)
 
+    def code_digests(self) -> dict[str, str]:
+        """A script that calls `tune` changes with every new budget, so there only the function counts."""
+        if isinstance(self._target, Reference):
+            return readable_digests({self._target.path.name: str(self._target.path)})
+        if not inspect.isfunction(self._target) or self._target.__name__ == "<lambda>":
+            return {}
+        try:
+            source = inspect.getsource(self._target)
+        except OSError:  # it was unpickled, or typed at a prompt
+            return {}
+        return {f"the function {self._target.__name__}": bytes_digest(source.encode(errors="replace"))}
 
-def _keywords_for(function: Any, limits: Mapping[str, Any]) -> dict[str, Any]:
-    """The limits that are set, and that the function names."""
+    def cautions(self, instances: int) -> list[str]:
+        return [
+            f"The target is called with ({', '.join(self._order)}), so its argument {name!r} gets the {gets}."
+            for name, gets in zip(self._names, self._order, strict=False)
+            if name in _ARGUMENTS and name != gets
+        ]
+
+
+def _signature(function: Any) -> inspect.Signature | None:
     if not callable(function):
         raise ValueError(f"the target must be a function, not {reprlib.repr(function)}")
     try:
-        signature = inspect.signature(function)
+        return inspect.signature(function)
     except (TypeError, ValueError):  # compiled functions may have none
+        return None
+
+
+def _positional_names(signature: inspect.Signature | None) -> list[str]:
+    parameters = signature.parameters.values() if signature else ()
+    return [one.name for one in parameters if one.kind in (one.POSITIONAL_ONLY, one.POSITIONAL_OR_KEYWORD)]
+
+
+def _positional_order(signature: inspect.Signature | None) -> list[str]:
+    """Which of the config, the instance and the seed go by position, and in what order.
+
+    One of these names alone changes nothing: in `(config, seed, _)`, the instances may be meant as seeds.
+    """
+    names = _positional_names(signature)[: len(_ARGUMENTS)]
+    named = [name for name in _ARGUMENTS if signature and name in signature.parameters]
+    if len(names) < len(_ARGUMENTS) and signature and not _has_star(signature):
+        order = [name for name in _ARGUMENTS if name in names or name not in named]
+    else:
+        order = list(_ARGUMENTS)
+    misplaced = [name for name, gets in zip(names, order, strict=False) if name in order and name != gets]
+    if len(misplaced) < 2:
+        return order
+    unnamed = [name for name in order if name not in names]
+    return [name if name in order else unnamed.pop(0) for name in names[: len(order)]] + unnamed
+
+
+def _has_star(signature: inspect.Signature) -> bool:
+    return any(one.kind == one.VAR_POSITIONAL for one in signature.parameters.values())
+
+
+def _keywords_for(
+    signature: inspect.Signature | None, order: list[str], limits: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The limits that are set, and that the function names. Raises ValueError if it cannot be called so."""
+    if signature is None:
         return {}
     keywords = {name: value for name, value in limits.items() if value and name in signature.parameters}
     try:
-        signature.bind("config", "instance", "seed", **keywords)
+        signature.bind(*order, **keywords, **{name: name for name in _ARGUMENTS if name not in order})
     except TypeError:
         unset = [name for name in limits if name in signature.parameters and name not in keywords]
         hint = f". Or set {unset[0]}." if unset else ""

@@ -24,7 +24,10 @@ class Job(NamedTuple):
 
 
 class Result(NamedTuple):
-    """How a run ended. A failed run has no cost, but a capped run or a penalised timeout has one."""
+    """How a run ended. A failed run has no cost, but a capped run or a penalised timeout has one.
+
+    `reason` says why a run failed or was cut short. If the run is "ok", it is a doubt about the cost.
+    """
 
     status: Status
     cost: float | None = None

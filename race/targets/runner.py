@@ -38,6 +38,14 @@ class Runner:
         """The facts that must not change within a race, since costs would no longer compare."""
         return {}
 
+    def code_digests(self) -> dict[str, str]:
+        """Digests of the target's program or source, by name. These may change, as when a bug is mended."""
+        return {}
+
+    def cautions(self, instances: int) -> list[str]:
+        """What looks like a slip in the way that the target is called."""
+        return []
+
     def spelling(self) -> dict[str, Any]:
         """How parameters are written as arguments, as the keywords of a `Spelling`."""
         return {}

@@ -31,6 +31,9 @@ serve(int(descriptor))
 _TICK_SECONDS = 0.05
 _LONGEST_TICK_SECONDS = 0.25
 _SECONDS_BEFORE_REDOING = 1.0
+# Dask's nanny sets these for its workers, and in the process that starts a local cluster, unless the user
+# has. The first makes glibc map and unmap each large array, which slows a target down.
+_SET_BY_DASK = {"MALLOC_TRIM_THRESHOLD_": "65536", "PYTHONHASHSEED": "6640"}
 
 
 class Abandoned(Exception):
@@ -124,7 +127,7 @@ class Worker:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 pass_fds=[theirs.fileno()],
-                env={**self._setup.environment, **os.environ, **markers},
+                env={**self._setup.environment, **_inherited_environment(), **markers},
                 start_new_session=True,
             )
             ours.setblocking(True)
@@ -224,3 +227,9 @@ class Worker:
         self._connection.close()
         assert process.stdout
         process.stdout.close()
+
+
+def _inherited_environment() -> dict[str, str]:
+    """A target's time may be its cost, so under Dask it gets the environment that it would get without."""
+    unwanted = _SET_BY_DASK if "distributed" in sys.modules else {}
+    return {name: value for name, value in os.environ.items() if unwanted.get(name) != value}

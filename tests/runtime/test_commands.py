@@ -41,8 +41,9 @@ def test_placeholders_are_filled(line, options, words):
 
 @given(st.text("a é\t\n'\"\\$`{}()*;-#"))
 def test_any_value_stays_one_word(text):
-    line = runner("s {instance} {mode} {options}").command_line(job({"mode": text}), text)
-    assert shlex.split(line) == ["s", text, text, "--mode", text]
+    for template, words in (("{mode}", [text]), ("{options}", ["--mode", text])):
+        line = runner(f"s {{instance}} {template}").command_line(job({"mode": text}), text)
+        assert shlex.split(line) == ["s", text, *words]
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False))

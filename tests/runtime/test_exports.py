@@ -66,7 +66,7 @@ def test_args_and_python_can_be_pasted(result, race):
     ("line", "words"),
     [
         ("echo --seed {seed} -s={size} --{mode} --rate {rate} {instance}", "-s=3 --fast"),
-        ("echo -n {size} {options} 1", "--size 3 --mode fast"),
+        ("echo -n {size} {options} 1", "-n 3 --mode fast"),
         ("echo {size} {mode} 1", "--size 3 --mode fast"),
     ],
 )
