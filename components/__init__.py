@@ -1,6 +1,22 @@
-"""Building blocks of stochastic local search, and the means to assemble, run and race them.
+"""Components of stochastic local search, and the means to assemble, run and race them.
 
-The blocks here serve every problem. Those of one problem are in its own package, such as `timetabling`.
+The components here serve every problem. Those of one problem are in its own package, such as `timetabling`.
+
+"The thesis" is M. Chiarandini (2005), Stochastic Local Search Methods for Highly Constrained Combinatorial
+Optimisation Problems, PhD thesis, TU Darmstadt.
+
+Each package imports only those above it:
+
+    jit          the decorators of compiled code, its cache and its data structures
+    framework    what a component is, the registry, the design space, and a run's budget
+    kernels      the compiled inner loops, and the runner that calls them in slices
+    operators    acceptance rules, perturbations, a crossover, and unions of neighbourhoods
+    searches     the metaheuristics that improve one solution
+    solvers      whole algorithms: restarts, populations and ants
+    running      solving an instance, and the target that a race tunes
+    landscape    measures of a neighbourhood
+    graphs       what the two colouring problems share
+    colouring, t_colouring, timetabling
 """
 
 from slsrace.components.framework.block import Block

@@ -38,10 +38,10 @@ def number_in(path):
     return int(re.findall(r"\d+", path.name)[-1])
 
 
-def run_preset(preset, faculty, seed, options):
+def run_preset(preset, prepared, seed, options):
     run = (FeasibilityRun if options.until_feasible else Run)(cutoff=options.cutoff, seed=seed)
-    schedule = assemble(PROBLEM, preset).solve(faculty, run)
-    return check(faculty.instance, schedule.timetable()), run.seconds
+    schedule = assemble(PROBLEM, preset).solve(prepared, run)
+    return check(prepared.instance, schedule.timetable()), run.seconds
 
 
 def load_baseline(shared, instance):
@@ -57,9 +57,9 @@ def measure(paths, options):
     results = defaultdict(lambda: defaultdict(list))
     for seed in options.seeds:
         for path in paths:
-            faculty, cells = PROBLEM.prepare(PROBLEM.read(path)), []
+            prepared, cells = PROBLEM.prepare(PROBLEM.read(path)), []
             for preset in options.presets:
-                verdict, seconds = run_preset(preset, faculty, seed, options)
+                verdict, seconds = run_preset(preset, prepared, seed, options)
                 results[preset][seed].append((number_in(path), verdict.soft_cost, verdict.feasible))
                 state = "" if verdict.feasible else f", {verdict.unplaced} UNPLACED"
                 cells.append(f"{preset} {verdict.soft_cost} ({seconds:.2f} s{state})")

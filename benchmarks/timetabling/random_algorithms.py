@@ -24,14 +24,14 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     problem = Timetabling()
-    faculties = [problem.prepare(problem.read(options.shared / "data" / name)) for name in INSTANCES]
+    prepared = [problem.prepare(problem.read(options.shared / "data" / name)) for name in INSTANCES]
     AlgorithmTarget(problem, cutoff=options.cutoff).prepare([])
     configs = design_space(problem).samples(options.count, np.random.default_rng(options.seed))
     wrong, overruns = 0, []
     with event.install_recorder("numba:compiler_lock") as compilations:
         for number, config in enumerate(configs):
             result = solve(
-                problem, faculties[number % len(faculties)], config, cutoff=options.cutoff, seed=number
+                problem, prepared[number % len(prepared)], config, cutoff=options.cutoff, seed=number
             )
             overruns.append(result.seconds / options.cutoff - 1)
             if (mistaken := result.solution.cost != result.solution.check()) or overruns[-1] > 0.2:

@@ -1,4 +1,4 @@
-"""Blocks for graph colouring, precolouring extension and list colouring (thesis, chapters 4 and 5.5)."""
+"""Components for graph colouring, precolouring extension and list colouring (thesis, chapters 4 and 5.5)."""
 
 from slsrace.components.colouring.attempts import FixedColouring, PartialColouring
 from slsrace.components.colouring.constructions import Dsatur, Greedy, Rlf

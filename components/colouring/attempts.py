@@ -21,7 +21,7 @@ from slsrace.components.jit.jit import Array, kernel
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """What the blocks inside `FewerColours` get as their instance."""
+    """What the components inside `FewerColours` get as their instance."""
 
     task: Task
     colours: int
@@ -76,7 +76,8 @@ class Attempt(Solution):
         return len(first) - int(shared[0, 0] + classes[linear_sum_assignment(classes, maximize=True)].sum())
 
     def _faults(self) -> Counter[str]:
-        task, colours = self.instance.task, self.variables.tolist()
+        task = self.instance.task
+        colours = self.variables.tolist()
         return Counter(
             conflicts=sum(colours[u] == colours[v] >= 0 for u, v in task.edges.tolist()),
             unlisted=sum(task.core.bars(vertex, own) for vertex, own in enumerate(colours) if own >= 0),

@@ -26,27 +26,33 @@ def _search(network: Network, order: Array, best: Array, clique: Array, pool: Ar
             break
         # `links` is 0 outside the pool of candidates. Inside, it is 1 more than the neighbours in the pool.
         for place, vertex in enumerate(network.ends[network.at(first)]):
-            pool[place], links[vertex] = vertex, 1
+            pool[place] = vertex
+            links[vertex] = 1
         for vertex in pool[:count]:
             work += _relink(network, links, vertex, 1)
-        clique[0], size = first, 1
+        clique[0] = first
+        size = 1
         while count > 0 and size + count > record:
             chosen = pool[0]
             for vertex in pool[:count]:
                 chosen = vertex if links[vertex] > links[chosen] else chosen
-            clique[size], size, kept = chosen, size + 1, 0
+            clique[size] = chosen
+            size = size + 1
+            kept = 0
             for vertex in pool[:count]:
                 if network.joined(chosen, vertex):
-                    pool[kept], kept = vertex, kept + 1
+                    pool[kept] = vertex
+                    kept = kept + 1
                 else:
                     links[vertex] = 0
                     work += _relink(network, links, vertex, -1)
             count = kept
         for vertex in pool[:count]:
             links[vertex] = 0
-        for place in range(size if size > record else 0):
-            best[place] = clique[place]
-        record = max(record, size)
+        if size > record:
+            for place in range(size):
+                best[place] = clique[place]
+            record = size
     return record
 
 

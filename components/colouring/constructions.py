@@ -22,7 +22,14 @@ from slsrace.components.jit.jit import Array, kernel
 
 @component
 class Greedy(Construction):
-    """Give each vertex in turn its lowest free colour (Algorithm 4.1)."""
+    """First fit: give each vertex in turn its lowest free colour.
+
+    Args:
+        order: Of the vertices: at random, or by falling degree.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, Algorithm 4.1.
+    """
 
     works_on = Colouring
 
@@ -39,9 +46,16 @@ class Greedy(Construction):
 
 @component(preferred=True)
 class Dsatur(Construction):
-    """Next colour the vertex whose neighbours have the most colours, then the most gaps (thesis 4.7).
+    """DSATUR: next give its lowest free colour to the vertex whose neighbours have the most colours.
 
-    On a core of up to `exact_limit` vertices it goes on to backtrack, for at most a twentieth of the budget.
+    Ties go to the vertex with the most uncoloured neighbours, and then fall at random.
+
+    Args:
+        exact_limit: On a core of up to so many vertices it goes on to backtrack, for at most a twentieth of
+            the budget.
+
+    References:
+        Brélaz (1979). New methods to color the vertices of a graph. Communications of the ACM 22(4), 251-256.
     """
 
     works_on = Colouring
@@ -57,18 +71,25 @@ class Dsatur(Construction):
 
 @component
 class Rlf(Construction):
-    """Recursive largest first: fill one class at a time, so as to leave the fewest edges (Algorithm 4.2)."""
+    """Recursive largest first: fill one colour class at a time, so as to leave the fewest edges.
+
+    A class starts with the vertex that has the most uncoloured neighbours. Next always comes the vertex with
+    the most neighbours among those that the class has shut out.
+
+    References:
+        Leighton (1979). A graph coloring algorithm for large scheduling problems. Journal of Research of the
+            National Bureau of Standards 84(6), 489-506.
+    """
 
     works_on = Colouring
 
     def build(self, instance: Task, run: Run) -> Colouring:
-        colours, degrees = instance.uncoloured(), np.diff(instance.core.starts)
+        colours = instance.uncoloured()
+        degrees = np.diff(instance.core.starts)
         ranking = new_ranking(instance.size, run.rng)
         for colour in range(instance.ample):
-            if (
-                not _fill_class(instance.core, colours, colour, degrees, ranking)
-                and colour >= instance.core.named()
-            ):
+            size = _fill_class(instance.core, colours, colour, degrees, ranking)
+            if size == 0 and colour >= instance.core.named():
                 break
         return finished(instance, colours, run)
 
@@ -88,7 +109,8 @@ def _fill_class(network: Network, colours: Array, colour: int, degrees: Array, r
             ranking.rank(other, 0)
             vertex = other if vertex == OUT or degrees[other] > degrees[vertex] else vertex
     while vertex != OUT:
-        colours[vertex], size = colour, size + 1
+        colours[vertex] = colour
+        size = size + 1
         ranking.rank(vertex, OUT)
         for shut in network.ends[network.at(vertex)]:
             degrees[shut] -= 1

@@ -64,13 +64,16 @@ class _Tree(NamedTuple):
         for other in network.ends[network.at(vertex)]:
             before = self.blocked[other, colour]
             self.blocked[other, colour] += change
-            self.priorities[other] += change * (_SATURATION * (min(before, before + change) == 0) - 1)
+            if min(before, before + change) == 0:  # it has lost the colour, or regained it
+                self.priorities[other] += change * _SATURATION
+            self.priorities[other] -= change  # its uncoloured neighbours break ties
 
     def most_saturated(self) -> int:
         chosen, highest = 0, -1
         for vertex in range(len(self.colours)):
             if self.colours[vertex] < 0 and self.priorities[vertex] > highest:
-                chosen, highest = vertex, self.priorities[vertex]
+                chosen = vertex
+                highest = self.priorities[vertex]
         return chosen
 
 
@@ -84,12 +87,14 @@ def _backtrack(network: Network, tree: _Tree, steps: int) -> int:
             tree.path[depth] = tree.most_saturated()
         else:
             tree.block(network, tree.path[depth], -1)
-        vertex, end = tree.path[depth], min(tree.opened[depth] + 1, tree.blocked.shape[1])
+        vertex = tree.path[depth]
+        end = min(tree.opened[depth] + 1, tree.blocked.shape[1])
         colour = tree.colours[vertex] + 1
         while colour < end and tree.blocked[vertex, colour] > 0:
             colour += 1
         if colour < end:
-            tree.colours[vertex], tree.opened[depth + 1] = colour, max(tree.opened[depth], colour + 1)
+            tree.colours[vertex] = colour
+            tree.opened[depth + 1] = max(tree.opened[depth], colour + 1)
             tree.block(network, vertex, 1)
             depth += 1
         else:

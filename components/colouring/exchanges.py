@@ -34,7 +34,8 @@ class Exchanges(NamedTuple):
         return self.tables.conflicting.size()
 
     def options(self, item: int) -> int:
-        tables, first = self.tables, self.tables.conflicting.at(item)
+        tables = self.tables
+        first = self.tables.conflicting.at(item)
         self.label(0, first, -1, -tables.clashes(first, tables.colours[first]))
         return len(tables.colours) if self.swaps else self.grow() * tables.values()
 
@@ -45,7 +46,8 @@ class Exchanges(NamedTuple):
 
     def step(self, place: int, vertex: int, joined: bool) -> int:
         """The cost of a path, once its last vertex has pushed `vertex` out of its class."""
-        tables, colour = self.tables, self.tables.colours[vertex]
+        tables = self.tables
+        colour = self.tables.colours[vertex]
         gained = tables.clashes(self.labels[place, _VERTEX], colour) - joined
         return signed(self.labels[place, _COST]) + gained - tables.clashes(vertex, colour)
 
@@ -56,11 +58,15 @@ class Exchanges(NamedTuple):
 
     def grow(self) -> int:
         """Extend paths while their cost is negative. When room runs out, cheaper ones oust the untreated."""
-        labels, count, place, dearest = self.labels, 1, 0, 0
+        labels = self.labels
+        count = 1
+        place = 0
+        dearest = 0
         network = self.tables.network
         while place < count and place + 1 < len(labels):
             for other in network.ends[network.at(labels[place, _VERTEX])]:
-                cost, full = self.step(place, other, True), count == len(labels)
+                cost = self.step(place, other, True)
+                full = count == len(labels)
                 if cost < (labels[dearest, _COST] if full else 0) and not self.visits(
                     place, self.tables.colours[other]
                 ):
@@ -72,9 +78,11 @@ class Exchanges(NamedTuple):
         return count
 
     def dearest(self, first: int, count: int) -> int:
+        """The costliest label from `first` on. It is looked for only once there is no room for more."""
         found = first
-        for place in range(first, count if count == len(self.labels) else first):
-            found = place if self.labels[place, _COST] > self.labels[found, _COST] else found
+        if count == len(self.labels):
+            for place in range(first, count):
+                found = place if self.labels[place, _COST] > self.labels[found, _COST] else found
         return found
 
     def ending(self, option: int) -> tuple[int, int]:
@@ -84,7 +92,8 @@ class Exchanges(NamedTuple):
         return option // self.tables.values(), option % self.tables.values()
 
     def delta(self, item: int, option: int) -> float:
-        tables, first = self.tables, self.labels[0, _VERTEX]
+        tables = self.tables
+        first = self.labels[0, _VERTEX]
         place, colour = self.ending(option)
         last = option if self.swaps else self.labels[place, _VERTEX]
         joined = colour == tables.colours[first] and tables.network.joined(first, last)
@@ -94,7 +103,8 @@ class Exchanges(NamedTuple):
 
     def allowed(self, item: int, option: int) -> bool:
         place, colour = self.ending(option)
-        last, colours = self.labels[place, _VERTEX], self.tables.colours
+        last = self.labels[place, _VERTEX]
+        colours = self.tables.colours
         if self.labels[place, _COST] + self.tables.clashes(last, colour) >= BARRED // 2:
             return False
         closes = colour == colours[self.labels[0, _VERTEX]]
@@ -120,7 +130,11 @@ class Exchanges(NamedTuple):
 
 @component
 class Swap(Neighbourhood):
-    """A vertex that is in conflict trades colours with any other (thesis 4.8.1)."""
+    """A vertex that is in conflict trades colours with any other.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.8.1.
+    """
 
     works_on = FixedColouring
     moves = Exchanges
@@ -131,10 +145,15 @@ class Swap(Neighbourhood):
 
 @component
 class CyclicExchange(Neighbourhood):
-    """Each vertex of a path or a cycle pushes the next out of its class (thesis 4.8.1 and 4.9.3).
+    """Cyclic and path exchanges: each vertex of a cycle or a path pushes the next out of its class.
 
-    From each vertex in conflict it follows the `labels` cheapest paths that gain at every step. It includes
-    the one-exchange neighbourhood.
+    Paths start at a vertex in conflict, and must gain at every step. The one-exchanges are among them.
+
+    Args:
+        labels: How many of the cheapest paths from each vertex are followed.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, sections 4.8.1 and 4.9.3.
     """
 
     works_on = FixedColouring

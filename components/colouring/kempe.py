@@ -69,14 +69,18 @@ class KempeChains(NamedTuple):
         return len(self.sizes)
 
     def delta(self, item: int, option: int) -> float:
-        own, sizes = self.colours[item], self.sizes
+        own = self.colours[item]
+        sizes = self.sizes
         self.found[_VALID] = option != own and sizes[option] > 0
         if not self.found[_VALID]:
             return 0.0
-        self.found[_LENGTH], done, gain = 0, 0, 0
+        self.found[_LENGTH] = 0
+        done = 0
+        gain = 0
         self.link(item)
         while done < self.found[_LENGTH]:
-            vertex, done = self.chain[done], done + 1
+            vertex = self.chain[done]
+            done = done + 1
             other = own + option - self.colours[vertex]
             gain += 1 if other == option else -1
             self.found[_VALID] &= not self.network.bars(vertex, other)
@@ -102,7 +106,8 @@ class KempeChains(NamedTuple):
 
     def link(self, vertex: int) -> None:
         if not self.chained[vertex]:
-            self.chained[vertex], self.chain[self.found[_LENGTH]] = True, vertex
+            self.chained[vertex] = True
+            self.chain[self.found[_LENGTH]] = vertex
             self.found[_LENGTH] += 1
 
     def allowed(self, item: int, option: int) -> bool:
@@ -115,20 +120,29 @@ class KempeChains(NamedTuple):
         return self.chain[index], self.colours[item] + option - self.colours[self.chain[index]]
 
     def apply(self, item: int, option: int) -> None:
-        both, after, before = self.colours[item] + option, self.after, self.before
+        both = self.colours[item] + option
+        after = self.after
+        before = self.before
         for vertex in self.chain[: self.found[_LENGTH]]:
             colour = both - self.colours[vertex]
             self.sizes[self.colours[vertex]] -= 1
             self.sizes[colour] += 1
-            self.colours[vertex], head = colour, len(self.colours) + colour
+            self.colours[vertex] = colour
+            head = len(self.colours) + colour
             after[before[vertex]], before[after[vertex]] = after[vertex], before[vertex]
-            after[vertex], before[vertex] = after[head], head
+            after[vertex] = after[head]
+            before[vertex] = head
             before[after[head]], after[head] = vertex, vertex
 
 
 @component(preferred=True)
 class KempeChain(Neighbourhood):
-    """Exchange two colours on one connected part of their two classes (thesis 4.8.1)."""
+    """Kempe chains: exchange two colours on one connected part of their two classes.
+
+    References:
+        Johnson, Aragon, McGeoch and Schevon (1991). Optimization by simulated annealing: an experimental
+            evaluation; part II. Operations Research 39(3), 378-406.
+    """
 
     works_on = VariableColouring
     moves = KempeChains

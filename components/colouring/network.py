@@ -37,7 +37,8 @@ class Network(NamedTuple):
     def joined(self, first: int, second: int) -> bool:
         if len(self.matrix) > 0:
             return bool(self.matrix[first, second] != 0)
-        low, high = self.starts[first], self.starts[first + 1]
+        low = self.starts[first]
+        high = self.starts[first + 1]
         while low < high:
             middle = (low + high) >> 1
             low, high = (middle + 1, high) if self.ends[middle] < second else (low, middle)

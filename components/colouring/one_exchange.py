@@ -45,24 +45,30 @@ class Recolourings(NamedTuple):
         self.tables.recolour(self.tables.conflicting.at(item), option)
 
     def plain_delta(self, item: int, option: int) -> float:
-        vertex, colours = self.tables.conflicting.at(item), self.tables.colours
-        own, change = colours[vertex], 0
+        vertex = self.tables.conflicting.at(item)
+        colours = self.tables.colours
+        own = colours[vertex]
+        change = 0
         network = self.tables.network
         for other in network.ends[network.at(vertex)]:
             change += (colours[other] == option) - (colours[other] == own)
         return float(change)
 
     def penalise(self) -> None:
-        tables, network, lightest = self.tables, self.tables.network, BARRED
+        tables = self.tables
+        network = self.tables.network
+        lightest = BARRED
         for raising in range(2):  # an edge is met from both ends, so its two weights stay equal
             for item in range(self.items()):
                 vertex = tables.conflicting.at(item)
                 own = tables.colours[vertex]
-                left, edge = tables.clashes(vertex, own), unsigned(network.starts[vertex])
+                left = tables.clashes(vertex, own)
+                edge = unsigned(network.starts[vertex])
                 while left > 0:
                     if tables.colours[network.ends[edge]] == own:
                         weight = signed(tables.weights[edge])
-                        left, lightest = left - weight, min(lightest, weight)
+                        left = left - weight
+                        lightest = min(lightest, weight)
                         if raising and weight == lightest:
                             tables.weights[edge] += 1
                             tables.counts[own, vertex] += 1
@@ -77,7 +83,11 @@ class Recolourings(NamedTuple):
 
 @component(preferred=True)
 class OneExchange(Neighbourhood):
-    """Give a vertex that is in conflict another colour (thesis 4.8.1)."""
+    """One-exchange: give a vertex that is in conflict another colour.
+
+    References:
+        Hertz and de Werra (1987). Using tabu search techniques for graph coloring. Computing 39(4), 345-351.
+    """
 
     works_on = FixedColouring
     moves = Recolourings
@@ -139,7 +149,11 @@ class Insertions(NamedTuple):
 
 @component(preferred=True)
 class Insertion(Neighbourhood):
-    """Colour a vertex, and uncolour its neighbours of that colour: Morgenstern's i-swap (thesis 4.8.1)."""
+    """The i-swap: colour an uncoloured vertex, and uncolour its neighbours of that colour.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.8.1, after Morgenstern (1996).
+    """
 
     works_on = PartialColouring
     moves = Insertions

@@ -20,11 +20,20 @@ from slsrace.components.graphs.partitions import cross_partitions
 from slsrace.components.jit.jit import Array
 
 Refill = Literal["random", "greedy"]
+_LAXITY = {"random": 1.0, "greedy": 0.0}
 
 
 @component(preferred=True)
 class DropColour(Construction):
-    """The best colouring so far, with one class spread over the others (thesis 4.10.1)."""
+    """Start from the best colouring so far, with one class spread over the others.
+
+    Args:
+        dropped: Which class is given up.
+        refill: Whether a vertex left without a colour gets any, or the one of fewest conflicts.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.10.1.
+    """
 
     works_on = Attempt
 
@@ -34,12 +43,12 @@ class DropColour(Construction):
     def build(self, instance: Target, run: Run) -> Attempt:
         rng = run.rng if self.dropped == "random" else None
         kept = within(instance.task, instance.previous, instance.colours, rng)
-        return instance.attempt(kept, run, laxity=self.refill == "random")
+        return instance.attempt(kept, run, laxity=_LAXITY[self.refill])
 
 
 @component
 class RandomColours(Construction):
-    """Any colour for each vertex."""
+    """Give each vertex a random colour among those that its list allows."""
 
     works_on = Attempt
 
@@ -49,7 +58,11 @@ class RandomColours(Construction):
 
 @component
 class BoundedDsatur(StepwiseConstruction):
-    """DSATUR that takes the colour of fewest conflicts where none is free (thesis 5.5.1)."""
+    """DSATUR at a fixed number of colours: where none is free, it takes the one of fewest conflicts.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.5.1.
+    """
 
     works_on = Attempt
 
@@ -69,7 +82,15 @@ class BoundedDsatur(StepwiseConstruction):
 
 @component(preferred=True)
 class Gpx(Crossover):
-    """Greedy partition crossover: the parents in turn pass on their largest class (thesis 4.10.1)."""
+    """Greedy partition crossover: the parents in turn pass on the largest class that they have left.
+
+    Args:
+        refill: Whether a vertex left without a colour gets any, or the one of fewest conflicts.
+
+    References:
+        Galinier and Hao (1999). Hybrid evolutionary algorithms for graph coloring. Journal of Combinatorial
+            Optimization 3(4), 379-397.
+    """
 
     works_on = Attempt
 
@@ -78,19 +99,27 @@ class Gpx(Crossover):
     def cross(self, instance: Target, first: Snapshot, second: Snapshot, run: Run) -> Attempt:
         rename = not instance.task.graph.lists
         child = cross_partitions(first.variables, second.variables, instance.colours, run, rename=rename)
-        return instance.attempt(child, run, laxity=self.refill == "random")
+        return instance.attempt(child, run, laxity=_LAXITY[self.refill])
 
 
 @component
 class EmptyClasses(Perturbation):
-    """Recolour the share `emptied` of the classes greedily, no vertex as it was (thesis 4.10.1)."""
+    """Empty some random classes, and recolour their vertices greedily, none as it was.
+
+    Args:
+        emptied: The share of the classes that is emptied.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.10.1.
+    """
 
     works_on = Attempt
 
     emptied: Annotated[float, Range(0.01, 1.0)] = 0.35
 
     def perturb(self, solution: Attempt, run: Run) -> None:
-        target, colours = solution.instance, solution.variables.copy()
+        target = solution.instance
+        colours = solution.variables.copy()
         classes = run.rng.permutation(target.colours)[: max(1, math.floor(self.emptied * target.colours))]
         moved = run.rng.permutation(np.flatnonzero(np.isin(colours, classes)))
         core = target.task.core

@@ -45,7 +45,8 @@ class GraphColouring(Problem):
         return Task(instance, colours=colours)
 
     def representations(self, solution: Colouring) -> list[Solution]:
-        task, run = solution.instance, Run(steps=1, seed=0)
+        task = solution.instance
+        run = Run(steps=1, seed=0)
         attempts = [
             Target(task, task.bound, solution.variables, kind).attempt(
                 solution.squeezed(task.bound, run), run

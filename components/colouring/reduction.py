@@ -21,14 +21,16 @@ def force_colours(network: Network) -> tuple[Array, list[str]]:
     left = np.where(barred[:, -1], (~barred).sum(axis=1), np.iinfo(np.int32).max)
     queue = np.flatnonzero(left == 1).tolist()
     for vertex in queue:
-        colour, others = int(barred[vertex].argmin()), network.ends[network.at(vertex)]
+        colour = int(barred[vertex].argmin())
+        others = network.ends[network.at(vertex)]
         others = others[~barred[others, colour]]
         if len(rivals := others[left[others] == 1]):
             if not contradictions:
                 pair = f"vertices {vertex + 1} and {rivals[0] + 1}"
                 contradictions.append(f"{pair} are adjacent, and the lists force colour {colour + 1} on both")
             continue
-        colours[vertex], barred[others, colour] = colour, True
+        colours[vertex] = colour
+        barred[others, colour] = True
         left[others] -= 1
         queue += others[left[others] == 1].tolist()
     return colours, contradictions
@@ -51,7 +53,10 @@ def _peel(network: Network, present: Array, room: Array, degrees: Array, removed
     for vertex in range(len(present)):
         for other in network.ends[network.at(vertex)]:
             degrees[vertex] += present[other]
-    count, done, before, work = 0, 0, -1, 0
+    count = 0
+    done = 0
+    before = -1
+    work = 0
     while count > before:
         before = count
         for vertex in range(len(present)):
@@ -60,12 +65,16 @@ def _peel(network: Network, present: Array, room: Array, degrees: Array, removed
                 spare, comparisons = _is_subsumed(network, present, degrees, vertex)
                 work += comparisons
             if spare:
-                present[vertex], removed[count], count = False, vertex, count + 1
+                present[vertex] = False
+                removed[count] = vertex
+                count = count + 1
             while done < count:
                 for other in network.ends[network.at(removed[done])]:
                     degrees[other] -= 1
                     if present[other] and degrees[other] < room[other]:
-                        present[other], removed[count], count = False, other, count + 1
+                        present[other] = False
+                        removed[count] = other
+                        count = count + 1
                 done += 1
     return count
 
@@ -73,10 +82,13 @@ def _peel(network: Network, present: Array, room: Array, degrees: Array, removed
 @inline
 def _is_subsumed(network: Network, present: Array, degrees: Array, vertex: int) -> tuple[bool, int]:
     own = network.ends[network.at(vertex)]
-    hub, fewest, work = own[0], len(present), len(own)
+    hub = own[0]
+    fewest = len(present)
+    work = len(own)
     for other in own:
         if present[other] and degrees[other] < fewest:
-            hub, fewest = other, degrees[other]
+            hub = other
+            fewest = degrees[other]
     for rival in network.ends[network.at(hub)]:
         work += 1
         if rival != vertex and present[rival] and degrees[rival] >= degrees[vertex]:

@@ -1,4 +1,4 @@
-"""The three ways to fewer colours of thesis 4.8, each a frame for any metaheuristic, and the exact one."""
+"""The three ways to fewer colours of thesis 4.8, each of which takes any metaheuristic, and the exact one."""
 
 from __future__ import annotations
 
@@ -20,9 +20,14 @@ from slsrace.instances.colouring.data import MOST_VERTICES
 
 @component(preferred=True)
 class FewerColours(Search):
-    """Take one colour away, have `solver` remove the conflicts, and repeat (thesis 4.10.1).
+    """Search at fixed k: take one colour away, remove the conflicts, and repeat.
 
-    A try may take the share `effort` of the budget, and one that fails is made again.
+    Args:
+        solver: Minimises the number of edges in conflict.
+        effort: The most that one try may take, as a share of the budget. One that fails is made again.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.10.1.
     """
 
     works_on = Colouring
@@ -36,7 +41,15 @@ class FewerColours(Search):
 
 @component
 class ExtendPartial(Search):
-    """Take one colour away, have `solver` colour the vertices left without, and repeat (thesis 4.8)."""
+    """Search on partial colourings: take one colour away, colour the vertices left without, and repeat.
+
+    Args:
+        solver: Minimises the number of uncoloured vertices.
+        effort: The most that one try may take, as a share of the budget. One that fails is made again.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.8.
+    """
 
     works_on = Colouring
 
@@ -49,7 +62,16 @@ class ExtendPartial(Search):
 
 @component
 class VariableColours(Search):
-    """Have `search` drain the small classes of a colouring that stays proper (thesis 4.10.2)."""
+    """Search at variable k: drain the small classes of a colouring that stays proper.
+
+    Args:
+        search: Minimises the number of classes, and then minus the sum of their squared sizes.
+
+    References:
+        Johnson, Aragon, McGeoch and Schevon (1991). Optimization by simulated annealing: an experimental
+            evaluation; part II. Operations Research 39(3), 378-406.
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.10.2.
+    """
 
     works_on = Colouring
 
@@ -64,7 +86,15 @@ class VariableColours(Search):
 
 @component
 class ExactDsatur(Search):
-    """Backtrack until the colouring is proved best: practical up to about 80 vertices (thesis 4.6)."""
+    """Exact DSATUR: backtrack until the colouring is proved best. That is practical up to about 80 vertices.
+
+    Args:
+        most_vertices: On a larger core it does nothing.
+
+    References:
+        Brélaz (1979). New methods to color the vertices of a graph. Communications of the ACM 22(4), 251-256.
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.6.
+    """
 
     works_on = Colouring
 

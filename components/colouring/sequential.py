@@ -18,11 +18,8 @@ _SATURATION = 1 << 21  # outweighs any degree
 
 def ample_colours(network: Network) -> int:
     """More colours than first fit can need. Any two of its classes have an edge between them."""
-    return (
-        network.named()
-        + 1
-        + min(int(np.diff(network.starts).max(initial=0)), math.isqrt(len(network.ends)) + 1)
-    )
+    highest_degree = int(np.diff(network.starts).max(initial=0))
+    return network.named() + 1 + min(highest_degree, math.isqrt(len(network.ends)) + 1)
 
 
 def colour_in_order(network: Network, colours: Array, order: Array, chooser: Chooser) -> Array:
@@ -62,8 +59,9 @@ def _by_saturation(
     for vertex in range(len(colours)):
         if colours[vertex] < 0:
             priority = 0
-            for colour in range(chooser.colours if network.named() > 0 else 0):
-                priority += _see(seen, vertex, colour) if network.bars(vertex, colour) else 0
+            if network.named() > 0:
+                for colour in range(chooser.colours):
+                    priority += _see(seen, vertex, colour) if network.bars(vertex, colour) else 0
             for other in network.ends[network.at(vertex)]:
                 priority += 1 if colours[other] < 0 else _see(seen, vertex, colours[other])
             ranking.rank(vertex, priority)

@@ -24,7 +24,7 @@ class ColourTables(NamedTuple):
     colours: Array
     counts: Array  # [colour, vertex]. Colour -1 has the last row, all BARRED, so it always is a conflict
     rows: Array  # [vertex, colour], for the conflicting vertices, with their own colour BARRED
-    conflicting: SparseSet
+    conflicting: SparseSet  # the uncoloured vertices too
     weights: Array  # of each edge from each end; empty if all are 1
 
     def values(self) -> int:
@@ -45,7 +45,8 @@ class ColourTables(NamedTuple):
         self.mirror(vertex, old, new)
         if self.counts[new, vertex] > 0:
             self.enlist(vertex)
-        left, edge = self.clashes(vertex, new) if new >= 0 else 0, self.network.starts[vertex]
+        left = self.clashes(vertex, new) if new >= 0 else 0
+        edge = self.network.starts[vertex]
         while left > 0:
             other = self.network.ends[unsigned(edge)]
             if self.colours[other] == new:
@@ -54,7 +55,9 @@ class ColourTables(NamedTuple):
             edge += 1
 
     def shift(self, vertex: int, old: int, new: int) -> None:
-        network, source, target = self.network, self.counts[old], self.counts[new]
+        network = self.network
+        source = self.counts[old]
+        target = self.counts[new]
         if len(network.matrix) > 0 and len(self.weights) == 0:
             joined = network.matrix[vertex]
             for other in range(unsigned(len(joined))):
@@ -62,13 +65,15 @@ class ColourTables(NamedTuple):
                 target[other] += joined[other]
         else:
             for edge in range(network.starts[vertex], network.starts[vertex + 1]):
-                other, weight = network.ends[unsigned(edge)], self.weight(edge)
+                other = network.ends[unsigned(edge)]
+                weight = self.weight(edge)
                 source[other] -= weight
                 target[other] += weight
 
     def mirror(self, vertex: int, old: int, new: int) -> None:
         """Copy two colours into the rows that the vertex's move may have changed."""
-        others, conflicting = self.network.ends[self.network.at(vertex)], self.conflicting
+        others = self.network.ends[self.network.at(vertex)]
+        conflicting = self.conflicting
         if conflicting.size() < len(others):
             others = conflicting.members[: conflicting.size()]
         for place in range(len(others) - 1, -1, -1):
@@ -88,7 +93,8 @@ class ColourTables(NamedTuple):
             self.rows[vertex, self.colours[vertex]] = BARRED
 
     def rebuild(self) -> None:
-        network, vertices = self.network, len(self.colours)
+        network = self.network
+        vertices = len(self.colours)
         for colour in range(len(self.counts)):
             for vertex in range(unsigned(vertices)):
                 self.counts[colour, vertex] = BARRED * network.bars(vertex, colour)

@@ -26,10 +26,21 @@ _OPEN, _TAKEN, _WORTH = range(3)
 
 @component
 class Xrlf(Construction):
-    """Make each class the independent set that takes the most edges with it, of up to `trials`.
+    """XRLF: make each class the independent set that takes the most edges with it, out of many trials.
 
-    A trial adds the best of `candidates` random vertices until `set_limit` are left, then tries all sets of
-    those. The last `exact_limit` vertices are coloured exactly. It may use `share` of the budget.
+    A trial adds vertices greedily until few can still join, and then tries all sets of those.
+
+    Args:
+        trials: The most trials for each class.
+        candidates: Each greedy step takes the best of so many random vertices.
+        set_limit: The most vertices of which all sets are tried.
+        exact_limit: The last so many vertices are coloured exactly.
+        share: The most that it may take, as a share of the budget.
+
+    References:
+        Johnson, Aragon, McGeoch and Schevon (1991). Optimization by simulated annealing: an experimental
+            evaluation; part II. Operations Research 39(3), 378-406.
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.10.3.
     """
 
     works_on = Colouring
@@ -41,9 +52,12 @@ class Xrlf(Construction):
     share: Annotated[float, Range(0.001, 1.0, log=True)] = 0.1
 
     def build(self, instance: Task, run: Run) -> Colouring:
-        run, core, colours = run.rest(self.share), instance.core, instance.uncoloured()
+        run = run.rest(self.share)
+        core = instance.core
+        colours = instance.uncoloured()
         classes = finished(instance, colours.copy(), run).cost
-        degrees, colour = np.diff(core.starts), 0
+        degrees = np.diff(core.starts)
+        colour = 0
         while (colours < 0).sum() > self.exact_limit and colour < instance.ample and not run.over:
             candidates = np.flatnonzero((colours < 0) & ~core.barred[:, min(colour, core.named())])
             for vertex in self._best_set(core, candidates, degrees, run.part(1 / (classes + 1))):
@@ -66,14 +80,17 @@ class Xrlf(Construction):
         limit = int(min(self.set_limit, max(25, (15.5 * density + 4.7) ** 2)))
         scratch = np.zeros(len(degrees), np.int64), np.zeros(64, np.int64), np.zeros((65, 3), np.int64)
         trial = _Trial(core, degrees, new_sparse_set(len(degrees)), *scratch, run.random)
-        best, record = candidates[:0], -1
-        for _ in range(self.trials if len(candidates) else 0):
-            size, steps = _attempt(trial, candidates, self.candidates, limit)
-            run.count(steps)
-            if (worth := (degrees[trial.chosen[:size]] + 1).sum()) > record:
-                best, record = trial.chosen[:size].copy(), worth
-            if run.over:
-                break
+        best = candidates[:0]
+        record = -1
+        if len(candidates):
+            for _ in range(self.trials):
+                size, steps = _attempt(trial, candidates, self.candidates, limit)
+                run.count(steps)
+                if (worth := (degrees[trial.chosen[:size]] + 1).sum()) > record:
+                    best = trial.chosen[:size].copy()
+                    record = worth
+                if run.over:
+                    break
         return best
 
 
@@ -101,22 +118,31 @@ class _Trial(NamedTuple):
 
     def exhaust(self) -> tuple[int, int]:
         """The pool's independent set of most edges as bits, and the sets tried (Algorithm 4.5)."""
-        pool, stack, everyone = self.pool, self.stack, (1 << self.pool.size()) - 1
+        pool = self.pool
+        stack = self.stack
+        everyone = (1 << self.pool.size()) - 1
         for place in range(pool.size()):
             self.apart[place] = everyone
             for other in self.network.ends[self.network.at(pool.at(place))]:
                 if pool.has(other):
                     self.apart[place] &= ~(1 << pool.places[other] - 1)
-        stack[0, _OPEN], stack[0, _TAKEN], stack[0, _WORTH] = everyone, 0, 0
-        depth, tried, best, record = 0, 0, 0, 0
+        stack[0, _OPEN] = everyone
+        stack[0, _TAKEN] = 0
+        stack[0, _WORTH] = 0
+        depth = 0
+        tried = 0
+        best = 0
+        record = 0
         while depth >= 0 and tried < _MOST_SETS:
-            here, below = stack[depth], stack[depth + 1]
+            here = stack[depth]
+            below = stack[depth + 1]
             if here[_OPEN] == 0:
                 depth -= 1
                 continue
             place = lowest_bit(here[_OPEN])
             here[_OPEN] ^= 1 << place
-            below[_OPEN], below[_TAKEN] = here[_OPEN] & self.apart[place], here[_TAKEN] | 1 << place
+            below[_OPEN] = here[_OPEN] & self.apart[place]
+            below[_TAKEN] = here[_TAKEN] | 1 << place
             below[_WORTH] = here[_WORTH] + self.degrees[pool.at(place)] + 1
             if below[_WORTH] > record:
                 best, record = below[_TAKEN], below[_WORTH]
@@ -132,12 +158,14 @@ def _attempt(trial: _Trial, candidates: Array, draws: int, limit: int) -> tuple[
         pool.mark(vertex, True)
     while pool.size() > limit:
         vertex = trial.best_of(draws if size > 0 else 1)
-        trial.chosen[size], size = vertex, size + 1
+        trial.chosen[size] = vertex
+        size = size + 1
         pool.mark(vertex, False)
         for other in trial.network.ends[trial.network.at(vertex)]:
             pool.mark(other, False)
     taken, tried = trial.exhaust()
     for place in range(pool.size()):
         if taken >> place & 1:
-            trial.chosen[size], size = pool.at(place), size + 1
+            trial.chosen[size] = pool.at(place)
+            size = size + 1
     return size, size * draws + tried // 8

@@ -1,1 +1,1 @@
-"""What blocks are, how they are registered, and the design space that follows from the registry."""
+"""What components are, how they are registered, and the design space that follows from the registry."""

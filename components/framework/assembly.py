@@ -1,7 +1,7 @@
 """From a configuration of a design space to the algorithm that it describes.
 
-This reads only the configuration and the blocks that it names, never a derived space. A configuration
-therefore keeps its meaning when more blocks are registered, or when a block gains a parameter.
+This reads only the configuration and the components that it names, never a derived space. A configuration
+therefore keeps its meaning when more components are registered, or when a component gains a parameter.
 """
 
 from __future__ import annotations
@@ -22,7 +22,9 @@ from slsrace.spaces.errors import suggestion
 def assemble_solver(config: Mapping[str, Any], solution: type[Solution]) -> Solver:
     unused = dict(config)
     if ROOT not in unused:
-        raise BlockError(f"the configuration has no {ROOT!r}, so it does not describe an algorithm of blocks")
+        raise BlockError(
+            f"the configuration has no {ROOT!r}, so it does not describe an algorithm of components"
+        )
     solver = _block(ROOT, "", Place(Solver, solution), unused)
     if unused:
         name = next(iter(unused))

@@ -1,4 +1,4 @@
-"""The base of all building blocks."""
+"""The base of all components."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from slsrace.components.framework.solution import Solution
 class Block(SlotFiller):
     """An immutable part of an algorithm. What changes during a run lives in the run and the solution.
 
-    `repr` gives the Python that builds a block, and `str` a tree.
+    `repr` gives the Python that builds a component, and `str` a tree.
     """
 
     works_on: ClassVar[type[Any]] = Solution
-    """The representation that the block needs. The default suits every problem."""
+    """The representation that the component needs. The default suits every problem."""
 
     nests: ClassVar[bool] = False
     """Whether it wraps whole searches or constructions, and so takes a level of a space's depth."""
@@ -34,7 +34,7 @@ class Block(SlotFiller):
 
     @classmethod
     def offers(cls, ability: str) -> bool:
-        """Whether the block can fill a slot marked `Needs(ability)`, which names a method or a flag."""
+        """Whether the component can fill a slot marked `Needs(ability)`, which names a method or a flag."""
         return getattr(cls, ability, False) is not False
 
     def __str__(self) -> str:
@@ -42,7 +42,7 @@ class Block(SlotFiller):
 
 
 def kind_of(cls: type[Block]) -> type:
-    """The role of a block class, such as Search or Neighbourhood."""
+    """The role of a component class, such as Search or Neighbourhood."""
     return next((base for base in reversed(cls.__mro__) if Block in base.__bases__), Block)
 
 

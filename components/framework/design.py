@@ -1,8 +1,8 @@
-"""The space of all algorithms that the registered blocks can form.
+"""The space of all algorithms that the registered components can form.
 
-A parameter is named by its path, such as `search.cooling.rate`, and a slot is a choice among blocks. Blocks
-that may fill the same slot share the parameters that they declare alike, so that a race learns about them
-once. Where their declarations differ, the block's name joins the path: `search.TabuSearch.neighbourhood`.
+A parameter is named by its path, such as `search.cooling.rate`, and a slot is a choice among components.
+Those that may fill the same slot share the parameters that they declare alike, so that a race learns about
+them once. Where they differ, the component's name joins the path: `search.TabuSearch.neighbourhood`.
 """
 
 from __future__ import annotations
@@ -35,7 +35,8 @@ class _Position:
     def below(self, cls: type[Block], slot: Slot) -> _Position:
         contains_its_kind = not cls.nests and issubclass(cls, slot.kind)
         within = self.within | {cls} if contains_its_kind else self.within
-        return _Position(self.place.below(slot), self.depth - cls.nests, within)
+        depth = self.depth - 1 if cls.nests else self.depth
+        return _Position(self.place.below(slot), depth, within)
 
 
 def derive_space(
@@ -44,9 +45,9 @@ def derive_space(
     default: Solver | None = None,
     blocks: Collection[type[Block]] | None = None,
 ) -> Space:
-    """Every assembly that can run on a representation, with blocks nested at most `depth` deep.
+    """Every assembly that can run on a representation, with components nested at most `depth` deep.
 
-    Each kind of block that `blocks` has a member of is limited to those members.
+    Each kind of component that `blocks` has a member of is limited to those members.
     """
     limited = {kind_of(cls) for cls in blocks or ()}
     if depth < 0:
@@ -59,26 +60,29 @@ def derive_space(
             for cls in position.place.fitting()
             if cls not in position.within
             and (kind_of(cls) not in limited or cls in (blocks or ()))
-            and position.depth >= cls.nests
+            and (position.depth > 0 or not cls.nests)
             and all(options(position.below(cls, slot)) for slot in fields_of(cls) if isinstance(slot, Slot))
         ]
 
     root = _Position(Place(Solver, solution), depth)
     if not options(root):
-        lacking = "a construction and a neighbourhood" if blocks is None else "more blocks than those given"
+        lacking = (
+            "a construction and a neighbourhood" if blocks is None else "more components than those given"
+        )
         raise BlockError(f"no algorithm can run: {solution.__name__} needs {lacking}")
     return Space(*_Derivation(options).choice(ROOT, "", root, default, None))
 
 
 def settings_space(solver: Solver) -> Space:
-    """The settings of one algorithm, with its blocks fixed and its own values as the defaults."""
+    """The settings of one algorithm, with its components fixed and its own values as the defaults."""
     return Space(*_settings(solver, ROOT, ""))
 
 
 def _settings(block: Block, name: str, prefix: str) -> Iterator[Parameter]:
     yield Categorical(name, [type(block).__name__])
     for field in fields_of(type(block)):
-        path, value = prefix + field.name, getattr(block, field.name)
+        path = prefix + field.name
+        value = getattr(block, field.name)
         if isinstance(field, Setting):
             yield from _setting(path, field, value, None)
         else:
@@ -102,7 +106,7 @@ class _Derivation:
     def choice(
         self, name: str, prefix: str, position: _Position, default: Block | None, when: str | None
     ) -> Iterator[Parameter]:
-        """The choice of a block, and every parameter below it."""
+        """The choice of a component, and every parameter below it."""
         options = self.options(position)
         chosen = type(default) if default and type(default) in options else options[0]
         yield Categorical(name, sorted(cls.__name__ for cls in options), default=chosen.__name__, when=when)
@@ -128,7 +132,9 @@ class _Derivation:
         elif field.length is None:
             yield from self.choice(name, f"{name}.", position, default, when)
         else:
-            low, high, given = field.length.low, field.length.high, default or ()
+            low = field.length.low
+            high = field.length.high
+            given = default or ()
             if low < high:
                 yield Integer(count_name(name), low, high, default=min(max(len(given), low), high), when=when)
             for number in range(1, high + 1):

@@ -1,5 +1,5 @@
-"""The error for a block that is declared or assembled wrongly."""
+"""The error for a component that is declared or assembled wrongly."""
 
 
 class BlockError(ValueError):
-    """A block cannot be registered, built or run. The message names the block and the value."""
+    """A component cannot be registered, built or run. The message names the component and the value."""

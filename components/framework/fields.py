@@ -1,4 +1,4 @@
-"""What a block's annotations declare: ranged parameters, and slots for other blocks."""
+"""What a component's annotations declare: ranged parameters, and slots for other components."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Length:
-    """How many blocks a race puts in a slot such as `tuple[Search, ...]`. By hand, any number may."""
+    """How many components a race puts in a slot such as `tuple[Search, ...]`. By hand, any number may."""
 
     low: int
     high: int
@@ -40,14 +40,14 @@ class Length:
 
 @dataclass(frozen=True)
 class On:
-    """The blocks in this slot work on another representation than their parent does."""
+    """The components in this slot work on another representation than their parent does."""
 
     solution: type[Solution]
 
 
 @dataclass(frozen=True)
 class Needs:
-    """The blocks in this slot must offer `ability`."""
+    """The components in this slot must offer `ability`."""
 
     ability: str
 
@@ -84,7 +84,7 @@ class Setting:
 
 @dataclass(frozen=True)
 class Slot:
-    """A place for one block of a kind, or for several. If its default is None, it may stay empty by hand."""
+    """A place for one or several components of a kind. If its default is None, it may stay empty by hand."""
 
     name: str
     kind: type[Any]
@@ -102,15 +102,21 @@ class Slot:
         raise ValueError(self.describe())
 
     def members(self, value: Any) -> tuple[Any, ...]:
-        """The blocks in a value of this slot."""
-        return tuple(value) if self.length else () if value is None else (value,)
+        """The components in a value of this slot."""
+        if self.length:
+            return tuple(value)
+        return () if value is None else (value,)
 
     def describe(self) -> str:
-        return f"a list of {self.kind.__name__} blocks" if self.length else f"a {self.kind.__name__} block"
+        return (
+            f"a list of {self.kind.__name__} components"
+            if self.length
+            else f"a {self.kind.__name__} component"
+        )
 
 
 def fields_of(cls: type) -> tuple[Setting | Slot, ...]:
-    """The declarations of a block class, in order."""
+    """The declarations of a component class, in order."""
     return _fields_of(cls)
 
 

@@ -1,4 +1,4 @@
-"""The roles that blocks play. A slot names one of these, and any block of that kind may fill it."""
+"""The roles that components play. A slot names one of these, and any component of that kind may fill it."""
 
 from __future__ import annotations
 
@@ -45,8 +45,9 @@ class StepwiseConstruction(Construction):
     ) -> Solution:
         """Assign the variables that are -1 in `kept`, or all of them.
 
-        With `laxity` above 0, a value is drawn from those whose greedy cost is within that share of the range
-        from best to worst. With `attraction`, the draw is in proportion to attraction[variable, value].
+        With `laxity` (GRASP's alpha) above 0, a value is drawn from those whose greedy cost is at most
+        best + laxity x (worst - best). With `attraction`, such as pheromone trails, the draw is in proportion
+        to attraction[variable, value].
         """
 
     def build(self, instance: Any, run: Run) -> Solution:

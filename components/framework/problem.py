@@ -30,7 +30,7 @@ class Problem(ABC):
     solution: ClassVar[type[Solution]]
 
     inner_solutions: ClassVar[tuple[type[Solution], ...]] = ()
-    """Representations that some block works on by itself, so that no slot leads to their neighbourhoods."""
+    """Representations that a component works on by itself, so no slot leads to their neighbourhoods."""
 
     suffixes: ClassVar[tuple[str, ...]] = ()
     """The endings of its instance files, in lower case."""
@@ -39,7 +39,7 @@ class Problem(ABC):
     """Named algorithms."""
 
     default: ClassVar[Solver | None] = None
-    """The default of its space, which a race has to beat. Without one, each slot has its preferred block."""
+    """The default of its space, which a race has to beat. Without one, preferred components fill it."""
 
     @abstractmethod
     def read(self, path: Path) -> Any:
@@ -47,7 +47,7 @@ class Problem(ABC):
 
     @abstractmethod
     def example(self) -> Any:
-        """A small instance, on which blocks are compiled and checked."""
+        """A small instance, on which components are compiled and checked."""
 
     def recognises(self, path: Path) -> bool:
         """Whether a file seems to be one of its instances."""
@@ -58,7 +58,7 @@ class Problem(ABC):
         return instance
 
     def representations(self, solution: Any) -> list[Solution]:
-        """A solution in each representation that blocks work on, given one in the main representation."""
+        """A solution in each representation that components work on, given one in the main representation."""
         return [solution]
 
     def assess(self, solution: Any) -> Assessment:

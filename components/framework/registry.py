@@ -1,4 +1,4 @@
-"""The registry of blocks, and which of them can fill a slot."""
+"""The registry of components, and which of them can fill a slot."""
 
 from __future__ import annotations
 
@@ -26,15 +26,16 @@ def component(cls: BlockClass, /) -> BlockClass: ...
 def component(*, preferred: bool) -> Callable[[BlockClass], BlockClass]: ...
 @dataclass_transform(frozen_default=True)
 def component(cls: Any = None, /, *, preferred: bool = False) -> Any:
-    """Make a class an immutable block and register it, so that races can use it.
+    """Make a class an immutable component and register it, so that races can use it.
 
-    Its annotations become its slots and parameters. A `preferred` block is the default in slots that it fits.
+    Its annotations become its slots and parameters, and `race components` shows its docstring, with what an
+    `Args:` section says of each. A `preferred` component is the default in the slots that it fits.
     """
 
     def declare(cls: Any) -> Any:
         if not (isinstance(cls, type) and issubclass(cls, Block)):
             raise BlockError(
-                f"{cls.__name__} must derive from a kind of block, such as Search or Construction"
+                f"{cls.__name__} must derive from a kind of component, such as Search or Construction"
             )
         cls = dataclasses.dataclass(frozen=True)(cls)
         cls._preferred = preferred
@@ -45,13 +46,15 @@ def component(cls: Any = None, /, *, preferred: bool = False) -> Any:
 
 
 def register(cls: type[Block]) -> None:
-    """Enter a declared block. One from the same module replaces its namesake, as when a cell is run again."""
+    """Enter a declared component. It replaces a user's namesake, as when a notebook's cell is run again."""
     _refuse_faulty(cls)
     for other in _blocks.values():
         overlapping = issubclass(cls.works_on, other.works_on) or issubclass(other.works_on, cls.works_on)
         if other.__name__ == cls.__name__ and other.__module__ != cls.__module__ and overlapping:
             if is_built_in(other):
-                raise BlockError(f"a block named {cls.__name__} is already registered, by {other.__module__}")
+                raise BlockError(
+                    f"a component named {cls.__name__} is already registered, by {other.__module__}"
+                )
             del _blocks[other.__module__, other.__name__]
             break
     _blocks[cls.__module__, cls.__name__] = cls
@@ -62,7 +65,7 @@ def is_built_in(cls: type) -> bool:
 
 
 def registered() -> list[type[Block]]:
-    """Every registered block, by name."""
+    """Every registered component, by name."""
     return sorted(_blocks.values(), key=lambda cls: cls.__name__)
 
 
@@ -93,14 +96,14 @@ class Place:
     needs: frozenset[str] = frozenset()
 
     def below(self, slot: Slot) -> Place:
-        """The place of a slot of the block that stands here."""
-        # A block made of others of its own kind offers only what they all offer.
+        """The place of a slot of the component that stands here."""
+        # A component made of others of its own kind offers only what they all offer.
         inherited = self.needs if slot.kind is self.kind else frozenset()
         needs = inherited | {slot.needs.ability} if slot.needs else inherited
         return Place(slot.kind, slot.on.solution if slot.on else self.solution, needs)
 
     def misfit(self, cls: type[Block]) -> str | None:
-        """Why a block cannot stand here, if it cannot."""
+        """Why a component cannot stand here, if it cannot."""
         if not issubclass(cls, self.kind):
             return f"{cls.__name__} is not a {self.kind.__name__}"
         if not issubclass(self.solution, cls.works_on):
@@ -109,13 +112,13 @@ class Place:
         return f"{cls.__name__} does not offer {lacking[0]}(), which is needed here" if lacking else None
 
     def fitting(self) -> list[type[Block]]:
-        """The registered blocks that may stand here, the default first."""
+        """The registered components that may stand here, the default first."""
         fitting = [cls for cls in registered() if not self.misfit(cls)]
         return sorted(fitting, key=lambda cls: (not vars(cls).get("_preferred"), cls.nests))
 
 
 def runnable(place: Place) -> list[type[Block]]:
-    """The blocks that fit a place and whose slots can all be filled, the default first."""
+    """The components that fit a place and whose slots can all be filled, the default first."""
     return [cls for cls in place.fitting() if _can_be_filled(cls, place, frozenset())]
 
 
@@ -129,7 +132,7 @@ def _can_be_filled(cls: type[Block], place: Place, within: frozenset[type[Block]
 def default_block(
     place: Place, cls: type[Block] | None = None, within: frozenset[type[Block]] = frozenset()
 ) -> Any:
-    """A block of a class, or the default one for a place, with defaults for all that it needs."""
+    """A component of a class, or the default one for a place, with defaults for all that it needs."""
     cls = cls or next((each for each in place.fitting() if _can_be_filled(each, place, within)), None)
     if cls is None:
         raise BlockError(f"no {place.kind.__name__} is registered for {place.solution.__name__}")
@@ -144,7 +147,7 @@ def default_block(
 
 
 def members(block: Block, place: Place) -> Iterator[tuple[Block, Place]]:
-    """A block and all those within it, each with its place."""
+    """A component and all those within it, each with its place."""
     yield block, place
     for slot in fields_of(type(block)):
         if isinstance(slot, Slot):

@@ -57,7 +57,9 @@ class Run:
             raise BlockError(f"the seed must be at least 0, not {seed}")
         self.rng = np.random.default_rng(seed)
         self.random = random_stream(self.rng)
-        self._cutoff, self._limit, self._traced = cutoff or math.inf, steps or math.inf, traced
+        self._cutoff = cutoff or math.inf
+        self._limit = steps or math.inf
+        self._traced = traced
         self._start, self._end = 0.0, 1.0
         self._shared = _Shared()
 
@@ -112,7 +114,8 @@ class Run:
 
     def record(self, solution: Solution, cost: float | None = None) -> None:
         """Note that `solution` has reached its cost, or has passed through `cost`."""
-        trace, cost = self._shared.trace, solution.cost if cost is None else cost
+        trace = self._shared.trace
+        cost = solution.cost if cost is None else cost
         if (
             (not trace or cost < trace[-1][1])
             and isinstance(solution, self._traced)

@@ -28,7 +28,9 @@ class Chooser(NamedTuple):
                 return colour
             if costs[colour] < BARRED:
                 least, most = min(least, costs[colour]), max(most, costs[colour])
-        chosen, total, ceiling = 0, 0.0, least + self.laxity * max(most - least, 0)
+        chosen = 0
+        total = 0.0
+        ceiling = least + self.laxity * max(most - least, 0)
         for colour in range(self.colours):
             if costs[colour] <= ceiling:
                 weight = self.attraction[variable, colour] if len(self.attraction) > 0 else 1.0

@@ -14,7 +14,8 @@ def cross_partitions(first: Array, second: Array, colours: int, run: Run, *, ren
 
     Unless `rename` is set a class keeps its colour, which the other parent can then no longer pass on.
     """
-    parents, child = np.stack([first, second]), np.full(len(first), -1, np.int32)
+    parents = np.stack([first, second])
+    child = np.full(len(first), -1, np.int32)
     sizes = np.stack([np.bincount(parent + 1, minlength=colours + 1) for parent in parents])
     _cross(
         parents, np.argsort(parents, kind="stable"), sizes.cumsum(axis=1), sizes, child, rename, run.random
@@ -34,7 +35,10 @@ def _cross(
 ) -> None:
     # `ends` and `sizes` count colours from 1, since they have a column for the variables without any.
     for turn in range(sizes.shape[1] - 1):
-        giver, other, largest, ties = turn & 1, 1 - (turn & 1), 1, 0
+        giver = turn & 1
+        other = 1 - (turn & 1)
+        largest = 1
+        ties = 0
         for colour in range(1, sizes.shape[1]):
             if sizes[giver, colour] >= sizes[giver, largest]:
                 ties = ties + 1 if sizes[giver, colour] == sizes[giver, largest] else 1

@@ -24,7 +24,8 @@ class Ranking(NamedTuple):
         return int(self.tree[len(self.tie_breaker) + vertex] >> _TIE_BREAKER_BITS)
 
     def rank(self, vertex: int, priority: int) -> None:
-        node, key = len(self.tie_breaker) + vertex, priority << _TIE_BREAKER_BITS | self.tie_breaker[vertex]
+        node = len(self.tie_breaker) + vertex
+        key = priority << _TIE_BREAKER_BITS | self.tie_breaker[vertex]
         while node > 0 and self.tree[node] != key:
             self.tree[node] = key
             node, key = node >> 1, max(key, self.tree[node ^ 1])

@@ -64,7 +64,8 @@ def least_open(
             closed = builder.and_(builder.icmp_signed(">", end, now), builder.icmp_signed(">=", cost, low))
             cost = builder.or_(cost, builder.and_(builder.sext(closed, cost.type), barred))
             builder.store(_extreme(builder, "<", builder.load(least), cost), least)
-        kind, name = ir.FunctionType(_WORD, [barred.type]), f"llvm.vector.reduce.smin.v{ROW_LANES}i32"
+        kind = ir.FunctionType(_WORD, [barred.type])
+        name = f"llvm.vector.reduce.smin.v{ROW_LANES}i32"
         reduce = cgutils.get_or_insert_function(builder.module, kind, name)
         return builder.sext(builder.call(reduce, [builder.load(least)]), _LONG)
 

@@ -29,7 +29,8 @@ def descend(moves: Moves, track: Track, sweep: Sweep, steps: int) -> int:
     """Make each item's first improving move, until a whole round has none. Returns the steps taken."""
     position, quiet = sweep.state[POSITION], sweep.state[QUIET]
     limit = 0.0 if sweep.sideways else -TOLERANCE
-    taken, items = 0, moves.items()
+    taken = 0
+    items = moves.items()
     while taken < steps and quiet < items and not track.solved():
         position = (position + sweep.stride) % items
         options = moves.options(position)

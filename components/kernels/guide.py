@@ -52,10 +52,11 @@ def guide(moves: WeightedMoves, track: Track, state: Guidance, steps: int) -> in
         item, option, delta = best_move(moves, taboo, track.random, moves.items())
         if delta < 0 or (delta == 0 and counts[SIDEWAYS] < state.sideways):
             counts[SIDEWAYS] = counts[SIDEWAYS] + 1 if delta == 0 else 0
-            for index in range(moves.changes(item, option) if state.tenure > 0 else 0):
-                variable, _ = moves.change(item, option, index)
-                end = counts[NOW] + 2 + track.random.below(state.tenure)
-                state.tabu_until[variable, track.variables[variable]] = end
+            if state.tenure > 0:
+                for index in range(moves.changes(item, option)):
+                    variable, _ = moves.change(item, option, index)
+                    end = counts[NOW] + 2 + track.random.below(state.tenure)
+                    state.tabu_until[variable, track.variables[variable]] = end
             advance(moves, track, item, option, moves.plain_delta(item, option))
         else:
             moves.penalise()

@@ -24,15 +24,22 @@ _STEPS_PER_DRAW = 200
 
 
 class Survey(NamedTuple):
-    """A neighbourhood, as seen from one solution."""
+    """A neighbourhood as seen from the first solution, to which a `Temperature` or a `Cooling` can be scaled.
 
-    worsening: float  # the mean over moves that are worse, or 1 if none was found
-    steps: float  # that it takes to try every move
+    `worsening` is the mean cost of the random moves that were worse, or 1 if none was. `steps` is what it
+    takes to try every move once.
+    """
+
+    worsening: float
+    steps: float
     solution: Solution
 
 
 class Runner:
-    """Runs kernels on a solution. On leaving its `with` block, the solution is the best that was passed."""
+    """Runs kernels on a solution. On leaving its `with` statement, the solution is the best that was passed.
+
+    A `Cooling` reads `steps`, the steps taken so far, the costs `best` and `lowest`, and the budget in `run`.
+    """
 
     def __init__(self, neighbourhood: Neighbourhood, solution: Solution, run: Run) -> None:
         parts = neighbourhood.parts()
@@ -96,7 +103,8 @@ class Runner:
         """The deltas of up to `count` random moves, and the steps that a scan of all moves would take."""
         shares = [share for _, share in self._parts]
         counts = self.run.rng.multinomial(count, shares).tolist() if len(shares) > 1 else [count]
-        drawn, scan_steps = [], 0.0
+        drawn = []
+        scan_steps = 0.0
         for moves, wanted in zip(self.moves, counts, strict=True):
             deltas = np.zeros(wanted)
             steps, found, size = sample(moves, self.track, deltas, apply, _STEPS_PER_DRAW * wanted)

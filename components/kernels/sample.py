@@ -13,12 +13,18 @@ def sample(moves: Moves, track: Track, deltas: Array, apply: bool, steps: int) -
 
     Returns the steps taken, the number drawn, and the steps that a scan of all moves would take.
     """
-    taken, drawn, visits, offered, items = 0, 0, 0, 0, moves.items()
+    taken = 0
+    drawn = 0
+    visits = 0
+    offered = 0
+    items = moves.items()
     while taken < steps and drawn < len(deltas) and items > 0:
         item = track.random.below(items)
         options = moves.options(item)
         option = track.random.below(options)
-        taken, visits, offered = taken + 1, visits + 1, offered + options
+        taken = taken + 1
+        visits = visits + 1
+        offered = offered + options
         for _ in range(options):
             taken += 1
             delta = moves.delta(item, option)

@@ -13,8 +13,10 @@ from slsrace.components.jit.randomness import scramble
 from slsrace.components.kernels.tabu_list import LATEST, RowMoves, Taboo, best_move, new_tabu_list
 from slsrace.components.kernels.track import CURRENT, KEPT, Track, advance
 
-# Entries of `Scan.counts`. The first five let a slice end in the middle of a long scan.
-VISITED, OFFSET, TIES, BEST_ITEM, BEST_OPTION, ITERATION, IDLE, HASH, CALM, LEFT = range(10)
+# Entries of `Scan.counts`. These let a slice end in the middle of a long scan:
+VISITED, OFFSET, TIES, BEST_ITEM, BEST_OPTION = range(5)
+# The iterations so far, since a new best, since a solution recurred, and to go; and the solution's hash.
+ITERATION, IDLE, CALM, LEFT, HASH = range(5, 10)
 # Entries of `Scan.numbers`.
 BEST_DELTA, TENURE = range(2)
 SETTLED = -1
@@ -24,10 +26,12 @@ _RECENT_SOLUTIONS = 1 << 14
 
 @compiled
 class TenureRule(NamedTuple):
-    """A variable may not take back a value for base + random(0..spread) + per_item x items iterations.
+    """What a `Tenure` returns. A value that a variable leaves is then tabu for this many iterations:
 
-    Each unit of the present cost adds `per_cost`.
-    With `growth` above 1 the base grows when a solution recurs, and shrinks after `calm` iterations without.
+        base + random(0..spread) + per_item x the items that can move + per_cost x |the present cost|
+
+    With `growth` above 1, the base grows by that factor when a solution recurs, and shrinks by it after
+    `calm` iterations without a recurrence.
     """
 
     base: float
@@ -61,8 +65,18 @@ def new_scan(
 ) -> Scan:
     """The state of a search that has not begun. `shape` is that of its tabu list."""
     rule = rule or TenureRule(0.0)
+    # A whole number in place of a float would have the kernel compiled again.
+    rule = TenureRule(
+        float(rule.base),
+        int(rule.spread),
+        float(rule.per_item),
+        float(rule.growth),
+        int(rule.calm),
+        float(rule.per_cost),
+    )
     recent = np.ones(_RECENT_SOLUTIONS if rule.growth > 1 else 1, np.int64)
-    counts, numbers = np.zeros(LEFT + 1, np.int64), np.array([math.inf, rule.base])
+    counts = np.zeros(HASH + 1, np.int64)
+    numbers = np.array([math.inf, rule.base])
     counts[LEFT] = iterations
     return Scan(counts, numbers, ceiling, patience, share, new_tabu_list(*shape), recent, rule)
 
@@ -83,12 +97,13 @@ def _scan_rows(moves: RowMoves, track: Track, state: Scan, steps: int) -> int:
         item, option, delta = best_move(
             moves, _taboo(track, state), track.random, math.ceil(state.share * items)
         )
-        counts[BEST_ITEM], counts[BEST_OPTION], counts[TIES] = item, option, option >= 0
+        counts[BEST_ITEM] = item
+        counts[BEST_OPTION] = option
+        counts[TIES] = option >= 0
         state.numbers[BEST_DELTA] = delta
         _conclude(moves, track, state, items)
-        if (
-            track.costs[CURRENT] == track.costs[KEPT]
-        ):  # of equal solutions, the last is furthest from the start
+        # Of equal solutions the last is kept, since it is furthest from the start.
+        if track.costs[CURRENT] == track.costs[KEPT]:
             track.costs[KEPT] = math.inf
             track.keep()
         taken += 1
@@ -99,10 +114,12 @@ def _scan_rows(moves: RowMoves, track: Track, state: Scan, steps: int) -> int:
 @kernel
 def _scan_options(moves: Moves, track: Track, state: Scan, steps: int) -> int:
     counts = state.counts
-    taken, items = 0, moves.items()
+    taken = 0
+    items = moves.items()
     while taken < steps and counts[IDLE] != SETTLED and not track.solved():
         if counts[VISITED] == 0:
-            counts[OFFSET], counts[TIES] = track.random.below(items), 0
+            counts[OFFSET] = track.random.below(items)
+            counts[TIES] = 0
             state.numbers[BEST_DELTA] = math.inf
         chosen = counts[VISITED] >= state.share * items
         item = counts[BEST_ITEM] if chosen else (counts[OFFSET] + counts[VISITED]) % items
@@ -123,7 +140,9 @@ def _scan_options(moves: Moves, track: Track, state: Scan, steps: int) -> int:
 
 @inline
 def _examine(moves: Moves, track: Track, state: Scan, item: int, first: int, last: int, chosen: bool) -> None:
-    counts, best, taboo = state.counts, state.numbers[BEST_DELTA], _taboo(track, state)
+    counts = state.counts
+    best = state.numbers[BEST_DELTA]
+    taboo = _taboo(track, state)
     for option in range(first, last):
         delta = moves.delta(item, option)
         best = delta if chosen else best  # a provisional cost may have shifted since the scan began
@@ -146,7 +165,8 @@ def _taboo(track: Track, state: Scan) -> Taboo:
 
 @inline
 def _conclude(moves: Moves, track: Track, state: Scan, items: int) -> None:
-    counts, delta = state.counts, state.numbers[BEST_DELTA]
+    counts = state.counts
+    delta = state.numbers[BEST_DELTA]
     counts[VISITED] = 0
     counts[ITERATION] += 1
     counts[IDLE] += 1
@@ -181,11 +201,15 @@ def _forbid_return(moves: Moves, track: Track, state: Scan, items: int) -> None:
 
 @inline
 def _react(state: Scan) -> None:
-    counts, rule, tenure = state.counts, state.rule, state.numbers[TENURE]
+    counts = state.counts
+    rule = state.rule
+    tenure = state.numbers[TENURE]
     place = counts[HASH] & (len(state.recent) - 1)
     counts[CALM] += 1
     if state.recent[place] == counts[HASH]:
-        state.numbers[TENURE], counts[CALM] = min(tenure * rule.growth + 1, float(state.tabu_until.size)), 0
+        state.numbers[TENURE] = min(tenure * rule.growth + 1, float(state.tabu_until.size))
+        counts[CALM] = 0
     elif counts[CALM] >= rule.calm:
-        state.numbers[TENURE], counts[CALM] = max(tenure / rule.growth, rule.base), 0
+        state.numbers[TENURE] = max(tenure / rule.growth, rule.base)
+        counts[CALM] = 0
     state.recent[place] = counts[HASH]

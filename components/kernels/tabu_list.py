@@ -22,7 +22,7 @@ _MULTIPLIER = 6364136223846793005  # Knuth's, for a stream that stays in a regis
 
 @compiled
 class Taboo(NamedTuple):
-    """The assignments that are forbidden in one iteration."""
+    """The tabu list: the assignments that are forbidden in one iteration."""
 
     until: Array  # [variable, value]; empty when nothing is ever tabu
     now: int
@@ -73,16 +73,19 @@ def best_move(moves: RowMoves, taboo: Taboo, random: RandomStream, examined: int
     items = moves.items()
     item = random.below(items)
     # The delta, a random number and the item make one key, so that no branch has to be predicted.
-    least, tie_breaker = BARRED << _DELTA_SHIFT, random.bits() << 32 | random.bits()
+    least = BARRED << _DELTA_SHIFT
+    tie_breaker = random.bits() << 32 | random.bits()
     for _ in range(examined):
         tie_breaker = tie_breaker * _MULTIPLIER + 1
         tag = (tie_breaker >> 52 & 0x3FF) << _ITEM_BITS | item
         least = min(least, moves.lowest(item, taboo) << _DELTA_SHIFT | tag)
         item = item + 1 if item + 1 < items else 0
-    chosen, best = least & (1 << _ITEM_BITS) - 1, float(least >> _DELTA_SHIFT)
+    chosen = least & (1 << _ITEM_BITS) - 1
+    best = float(least >> _DELTA_SHIFT)
     if best < BARRED // 2:
         options = moves.options(chosen)
-        option, stride = random.below(options), 1 if tie_breaker < 0 else options - 1
+        option = random.below(options)
+        stride = 1 if tie_breaker < 0 else options - 1
         for _ in range(options):
             tied = moves.delta(chosen, option) == best and moves.allowed(chosen, option)
             if tied and not taboo.forbids(moves, chosen, option, best):

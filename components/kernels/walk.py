@@ -32,7 +32,9 @@ def new_threshold() -> Threshold:
 def walk(moves: Moves, track: Track, threshold: Threshold, steps: int) -> int:
     """Visit random items, and make the first acceptable move of each. Returns the steps taken."""
     random, levels = track.random, threshold.levels
-    taken, cursor, items = 0, threshold.cursor[0], moves.items()
+    taken = 0
+    cursor = threshold.cursor[0]
+    items = moves.items()
     while taken < steps and items > 0 and not track.solved():
         slack = max(0.0, levels[cursor] - track.costs[CURRENT])
         if threshold.wander > 0 and random.uniform() < threshold.wander:

@@ -25,9 +25,11 @@ class Plateau(NamedTuple):
 
 def explore_plateau(neighbourhood: Neighbourhood, solution: Solution, limit: int) -> Plateau:
     """Breadth first from `solution`, up to `limit` solutions. The solution is left as it was."""
-    start, cursor = solution.snapshot(), np.zeros(3, np.int64)
+    start = solution.snapshot()
+    cursor = np.zeros(3, np.int64)
     parts = [part.bind(solution) for part, _ in neighbourhood.parts()]
-    seen, queue = {start.variables.tobytes()}, deque([start.variables])
+    seen = {start.variables.tobytes()}
+    queue = deque([start.variables])
     while queue and len(seen) < limit:
         for neighbour in _level_neighbours(parts, solution, queue.popleft(), cursor):
             if neighbour.tobytes() not in seen:
@@ -61,7 +63,8 @@ def _make_next_level_move(moves: Moves, cursor: Array) -> bool:
             if delta <= TOLERANCE and moves.allowed(item, option):
                 if delta >= -TOLERANCE:
                     moves.apply(item, option)
-                    cursor[_ITEM], cursor[_OPTION] = item, option + 1
+                    cursor[_ITEM] = item
+                    cursor[_OPTION] = option + 1
                     return True
                 cursor[_EXIT] = 1
         cursor[_OPTION] = 0

@@ -50,7 +50,9 @@ class Landscape:
     def correlation_length(self) -> float:
         """-1 / ln r(1): the number of moves over which the cost forgets itself (Weinberger, 1990)."""
         first = abs(self.autocorrelation[1]) if len(self.autocorrelation) > 1 else math.nan
-        return -1 / math.log(first) if 0 < first < 1 else 0.0 if first == 0 else math.nan
+        if first == 0:
+            return 0.0
+        return -1 / math.log(first) if first < 1 else math.nan
 
     @property
     def fitness_distance_correlation(self) -> float:
@@ -78,7 +80,8 @@ def survey_landscape(
     ):
         if value < least:
             raise BlockError(f"{name} must be at least {least}, not {value}")
-    found, seeds = find_problem(problem), np.random.default_rng(seed)
+    found = find_problem(problem)
+    seeds = np.random.default_rng(seed)
 
     def new_run() -> Run:
         return Run(steps=_STEPS, seed=int(seeds.integers(2**63)))
@@ -129,7 +132,8 @@ def _fitting(solutions: list[Solution], given: Neighbourhood | None) -> tuple[So
 
 def _random_walk(neighbourhood: Neighbourhood, solution: Solution, run: Run, moves: int) -> Array:
     """The costs along the way. It is shorter than `moves` if it runs out of allowed ones."""
-    first, runner = solution.cost, Runner(neighbourhood, solution, run)
+    first = solution.cost
+    runner = Runner(neighbourhood, solution, run)
     if len(runner.moves) == 1:
         deltas = [runner.draw(moves, apply=True)[0]]
     else:  # a longer draw would take a union's parts one after the other
@@ -138,7 +142,8 @@ def _random_walk(neighbourhood: Neighbourhood, solution: Solution, run: Run, mov
 
 
 def _autocorrelation(costs: Array) -> Array:
-    centred, lags = costs - costs.mean(), range(min(_LAGS, len(costs) // 2) + 1)
+    centred = costs - costs.mean()
+    lags = range(min(_LAGS, len(costs) // 2) + 1)
     if not centred.any():
         return np.full(len(lags), math.nan)
     products = [np.mean(centred[: len(costs) - lag] * centred[lag:]) for lag in lags]

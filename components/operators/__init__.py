@@ -1,1 +1,1 @@
-"""The small blocks that every problem gets: unions, perturbations, acceptance rules and a crossover."""
+"""The small components that every problem gets: unions, perturbations, acceptance rules and a crossover."""

@@ -1,4 +1,4 @@
-"""The acceptance rules of iterated searches (thesis 2.4.4)."""
+"""The acceptance rules of iterated searches."""
 
 from __future__ import annotations
 
@@ -13,7 +13,11 @@ from slsrace.components.framework.run import Run
 
 @component
 class Better(Acceptance):
-    """Go on only from an improvement (thesis 2.4.4)."""
+    """Accept if candidate < current.
+
+    References:
+        Lourenço, Martin and Stützle (2003). Iterated local search. Handbook of Metaheuristics, 320-353.
+    """
 
     def accepts(self, *, candidate: float, current: float, best: float, run: Run) -> bool:
         return candidate < current
@@ -21,7 +25,11 @@ class Better(Acceptance):
 
 @component(preferred=True)
 class NoWorse(Acceptance):
-    """Go on from an improvement or a tie (thesis 2.4.4)."""
+    """Accept if candidate <= current.
+
+    References:
+        Lourenço, Martin and Stützle (2003). Iterated local search. Handbook of Metaheuristics, 320-353.
+    """
 
     def accepts(self, *, candidate: float, current: float, best: float, run: Run) -> bool:
         return candidate <= current
@@ -29,7 +37,11 @@ class NoWorse(Acceptance):
 
 @component
 class Always(Acceptance):
-    """Go on from every candidate: a random walk among local optima (thesis 2.4.4)."""
+    """Accept every candidate, which makes a random walk among local optima.
+
+    References:
+        Lourenço, Martin and Stützle (2003). Iterated local search. Handbook of Metaheuristics, 320-353.
+    """
 
     def accepts(self, *, candidate: float, current: float, best: float, run: Run) -> bool:
         return True
@@ -37,7 +49,14 @@ class Always(Acceptance):
 
 @component
 class Metropolis(Acceptance):
-    """Accept a worsening d with probability exp(-d / (tolerance x |best cost|)) (thesis 6.5.2)."""
+    """The Metropolis rule: accept with probability exp((current - candidate) / (tolerance x |best|)).
+
+    Args:
+        tolerance: The temperature, as a share of the best cost.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.5.2.
+    """
 
     tolerance: Annotated[float, Range(1e-4, 1.0, log=True)] = 0.01
 
@@ -47,7 +66,15 @@ class Metropolis(Acceptance):
 
 @component
 class NearBest(Acceptance):
-    """Accept an improvement, or whatever is within the share `tolerance` of the best cost (Dueck, 1993)."""
+    """Record-to-record travel: accept if candidate <= max(current, best + tolerance x |best|).
+
+    Args:
+        tolerance: The deviation that is allowed, as a share of the best cost.
+
+    References:
+        Dueck (1993). New optimization heuristics: the great deluge algorithm and the record-to-record travel.
+            Journal of Computational Physics 104(1), 86-92.
+    """
 
     tolerance: Annotated[float, Range(1e-4, 1.0, log=True)] = 0.01
 

@@ -17,9 +17,15 @@ _PARENTS_ATTRACTION = 100.0
 
 @component
 class KeepAndComplete(Crossover):
-    """Keep what the parents share and the share `inherited` of the first, then construct the rest.
+    """Heuristic recombination: keep what the parents share and part of the first, and construct the rest.
 
-    The construction leans towards the second parent's values (the heuristic recombination of thesis 6.5.2).
+    Args:
+        construction: Assigns the rest. It is 100 times as likely to draw the second parent's value as any
+            other.
+        inherited: The probability that a variable on which the parents differ keeps the first one's value.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.5.2.
     """
 
     construction: StepwiseConstruction

@@ -17,9 +17,14 @@ from slsrace.components.kernels.runner import Runner
 
 @component(preferred=True)
 class RandomMoves(Perturbation):
-    """Make `count` random moves, whatever they cost (thesis 6.5.2).
+    """Make random moves, whatever they cost.
 
-    Without a `neighbourhood`, it takes the problem's default one.
+    Args:
+        count: The perturbation's strength, in moves.
+        neighbourhood: The moves to draw from. Without one, it takes the problem's default.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.5.2.
     """
 
     count: Annotated[int, Range(1, 1000, log=True)] = 5
@@ -32,13 +37,25 @@ class RandomMoves(Perturbation):
 
 @component
 class Rebuild(Perturbation):
-    """Unassign the share `removed` of the variables, likelier those to blame, and construct them anew."""
+    """Destruction and reconstruction: unassign some variables, and construct them anew.
+
+    A variable is drawn in proportion to its blame plus the mean blame.
+
+    Args:
+        construction: Assigns them anew.
+        removed: The share of the variables that is unassigned.
+
+    References:
+        Ruiz and Stützle (2007). A simple and effective iterated greedy algorithm for the permutation flowshop
+            scheduling problem. European Journal of Operational Research 177(3), 2033-2049.
+    """
 
     construction: StepwiseConstruction
     removed: Annotated[float, Range(0.001, 1.0, log=True)] = 0.05
 
     def perturb(self, solution: Solution, run: Run) -> None:
-        kept, blame = solution.variables.copy(), np.maximum(solution.blame(), 0)
+        kept = solution.variables.copy()
+        blame = np.maximum(solution.blame(), 0)
         weights = blame + (blame.mean() or 1.0)
         # The smallest exponential variates, each at its own rate, are a weighted sample.
         order = np.argsort(run.rng.exponential(1 / weights))

@@ -12,9 +12,14 @@ from slsrace.components.framework.registry import component
 
 @component
 class Union(Neighbourhood):
-    """The moves of both. A search takes them in short turns, and gives `second` the share `share` of those.
+    """The moves of two neighbourhoods, which a search takes in short turns.
 
     Taking turns, rather than mixing single moves, lets every union run on kernels that are already compiled.
+
+    Args:
+        first: The main neighbourhood.
+        second: The other one.
+        share: The share of the turns that `second` gets.
     """
 
     first: Neighbourhood

@@ -1,1 +1,1 @@
-"""Putting blocks to work: finding problems, solving, racing, and checking neighbourhoods."""
+"""Putting components to work: finding problems, solving, racing, and checking neighbourhoods."""

@@ -1,4 +1,4 @@
-"""Turns numba's pages of diagnostics into a message about the block at fault."""
+"""Turns numba's pages of diagnostics into a message about the component at fault."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _LIBRARIES = (Path(__file__).resolve().parents[1], Path(numba.__file__).resolve(
 
 
 @contextmanager
-def blamed_on_blocks(name: str = "a block") -> Iterator[None]:
+def blamed_on_blocks(name: str = "a component") -> Iterator[None]:
     try:
         yield
     except NumbaError as error:

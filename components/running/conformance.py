@@ -43,7 +43,9 @@ def check_neighbourhood(
 
 
 def _check_one(part: Neighbourhood, bound: Moves, solution: Solution, rng: np.random.Generator) -> bool:
-    name, promised, move = type(part).__name__, solution.variables.copy(), np.zeros(3)
+    name = type(part).__name__
+    promised = solution.variables.copy()
+    move = np.zeros(3)
     with blamed_on_blocks(name):
         outcome = _try_move(bound, rng.random(3), promised, move)
     if outcome == _NO_MOVE:
@@ -56,7 +58,8 @@ def _check_one(part: Neighbourhood, bound: Moves, solution: Solution, rng: np.ra
     if solution.variables.max() >= solution.values or solution.variables.min() < -1:
         raise BlockError(f"{name}: apply() leaves a variable outside -1 to {solution.values - 1}")
     if names_its_changes(part.moves) and len(wrong := np.flatnonzero(promised != solution.variables)):
-        first, given = wrong[0], solution.variables[wrong[0]]
+        first = wrong[0]
+        given = solution.variables[wrong[0]]
         raise BlockError(
             f"{name}: apply() gives variable {first} the value {given}, but change() {promised[first]}"
         )
@@ -75,9 +78,13 @@ def _refuse_difference(name: str, what: str, given: float, true: float, scale: f
 @kernel
 def _try_move(moves: Moves, draws: Array, promised: Array, move: Array) -> int:
     items = moves.items()
-    item, option, delta = int(draws[0] * items), 0, 0.0
+    if items == 0:
+        return _NO_MOVE
+    item = int(draws[0] * items)
+    option = 0
+    delta = 0.0
     # The move, then a move of another item, then the first again: scratch arrays must not change an answer.
-    for turn in range(3 if items > 0 else 0):
+    for turn in range(3):
         asked = int(draws[1] * items) if turn == 1 else item
         options = moves.options(asked)
         option = int(draws[2] * options)
@@ -92,8 +99,6 @@ def _try_move(moves: Moves, draws: Array, promised: Array, move: Array) -> int:
         if turn == 0:
             move[_ITEM], move[_OPTION], move[_DELTA] = item, option, answer
             delta = answer
-    if items == 0:
-        return _NO_MOVE
     for index in range(moves.changes(item, option)):
         variable, value = moves.change(item, option, index)
         if not 0 <= variable < len(promised):

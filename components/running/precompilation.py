@@ -1,4 +1,4 @@
-"""Runs every block briefly, so that all kernels are compiled, and faults show, before a race starts."""
+"""Runs every component briefly, so that all kernels are compiled, and faults show, before a race starts."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def precompile(problem: Problem) -> None:
 
 
 def _assemblies(place: Place, seen: set[Hashable]) -> Iterator[tuple[Block, Place]]:
-    """Each block that can stand at or below a place, with each choice for each of its slots."""
+    """Each component that can stand at or below a place, with each choice for each of its slots."""
     if place in seen:
         return
     seen.add(place)
@@ -56,7 +56,7 @@ def _assemblies(place: Place, seen: set[Hashable]) -> Iterator[tuple[Block, Plac
         for slot in (field for field in fields_of(cls) if isinstance(field, Slot)):
             below = place.below(slot)
             yield from _assemblies(below, seen)
-            # Searches and the like are exercised in their own place. Other blocks run only within a parent.
+            # Searches and the like are exercised in their own place. The others run only within a parent.
             if slot.length is None and not issubclass(slot.kind, Search | Construction | Perturbation):
                 for child in runnable(below):
                     key = (cls, place.solution, getattr(child, "moves", child))
@@ -66,7 +66,9 @@ def _assemblies(place: Place, seen: set[Hashable]) -> Iterator[tuple[Block, Plac
 
 
 def _exercise(block: Block, solution: Solution) -> None:
-    run, before, instance = Run(steps=_STEPS, seed=0), solution.snapshot(), solution.instance
+    run = Run(steps=_STEPS, seed=0)
+    before = solution.snapshot()
+    instance = solution.instance
     solution.lower_bound = -math.inf  # or a search would stop before it reached its kernel
     if isinstance(block, Neighbourhood) and not is_built_in(type(block)):
         check_neighbourhood(block, solution)

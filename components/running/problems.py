@@ -84,11 +84,11 @@ def design_space(
     default: Solver | None = None,
     blocks: Collection[type[Block]] | None = None,
 ) -> Space:
-    """Every algorithm that the registered blocks can form for a problem.
+    """Every algorithm that the registered components can form for a problem.
 
-    Blocks that wrap whole searches or constructions are nested at most `depth` deep. The space's default
+    Components that wrap whole searches or constructions are nested at most `depth` deep. The space's default
     is `default`, as far as the space can hold it, or else the problem's. `blocks` narrows the space: if it
-    holds any neighbourhood, only its neighbourhoods are raced, and so for each other kind of block.
+    holds any neighbourhood, only its neighbourhoods are raced, and so for each other kind of component.
     """
     found = find_problem(problem)
     for cls in blocks or ():
@@ -103,4 +103,6 @@ def _load_installed() -> None:
         try:
             entry.load()
         except Exception as error:
-            raise BlockError(f"cannot load the blocks of {entry.name} ({entry.value}): {error}") from error
+            raise BlockError(
+                f"cannot load the components of {entry.name} ({entry.value}): {error}"
+            ) from error

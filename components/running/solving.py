@@ -59,7 +59,8 @@ def assemble(problem: str | Problem, algorithm: Algorithm) -> Solver:
         return assemble_solver(algorithm, found.solution)
     if isinstance(algorithm, str):
         if algorithm not in found.presets:
-            known, hint = ", ".join(found.presets) or "none", suggestion(algorithm, list(found.presets))
+            known = ", ".join(found.presets) or "none"
+            hint = suggestion(algorithm, list(found.presets))
             raise BlockError(f"{found.name} has no preset {algorithm!r} (it has {known}).{hint}")
         return found.presets[algorithm]
     if not isinstance(algorithm, Solver):
@@ -71,7 +72,7 @@ def assemble(problem: str | Problem, algorithm: Algorithm) -> Solver:
 
 
 def space_of(problem: str | Problem, algorithm: Algorithm) -> Space:
-    """The space that keeps an algorithm's blocks and races their settings. Its default is the algorithm."""
+    """The space of one algorithm's settings. Its components are fixed, and it is the default."""
     return settings_space(assemble(problem, algorithm))
 
 
@@ -86,7 +87,7 @@ def solve(
 ) -> Result:
     """Run an algorithm on an instance or an instance file, for `cutoff` CPU seconds or `steps` steps.
 
-    The algorithm is a preset's name, a configuration of the problem's space, or blocks assembled by hand.
+    The algorithm is a preset's name, a configuration of the problem's space, or components assembled by hand.
     """
     found = find_problem(problem)
     solver = assemble(found, algorithm)

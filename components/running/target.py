@@ -61,7 +61,7 @@ class AlgorithmTarget:
         return {"cost": cost, "trace": result.trace, "seconds": result.seconds}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # A worker knows only the blocks that it can import by itself, so the others travel with the target.
+        # A worker knows only the components that it can import, so the others travel with the target.
         found = find_problem(self.problem)
         blocks = sorted((cls for cls in reachable(found) if not is_built_in(cls)), key=repr)
         modules = {cls.__module__ for cls in (type(found), *blocks)}

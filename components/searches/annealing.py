@@ -13,7 +13,19 @@ from slsrace.components.searches.temperatures import ByBudget, Cooling, Sampled,
 
 @component(preferred=True)
 class Annealing(Search):
-    """Accept a worsening d with probability exp(-d / temperature) (thesis 2.4.3 and Algorithm 6.4)."""
+    """Simulated annealing: accept a move that costs d more with probability exp(-d / T).
+
+    It visits random items, and makes the first move of each that is accepted.
+
+    Args:
+        neighbourhood: The moves to choose from.
+        temperature: T at the start.
+        cooling: How T changes.
+
+    References:
+        Kirkpatrick, Gelatt and Vecchi (1983). Optimization by simulated annealing. Science 220, 671-680.
+        Chiarandini (2005). PhD thesis, TU Darmstadt, Algorithm 6.4.
+    """
 
     neighbourhood: Neighbourhood
     temperature: Temperature = Sampled(0.5)

@@ -24,9 +24,15 @@ _PRIMES = (1_000_000_007, 1_300_000_003, 1_618_033_999, 2_147_483_647, 2_718_281
 
 @component(preferred=True)
 class IterativeImprovement(Descent):
-    """Make the first improving move, or the best one, until none is left (thesis 2.4.2 and 6.6.5).
+    """Iterative improvement: make improving moves until none is left.
 
-    With `sideways`, moves that change nothing are made too, until a whole round brings no improvement.
+    Args:
+        neighbourhood: The moves to choose from.
+        pivot: Whether to make the first improving move that is found, or the best of all.
+        sideways: Whether moves that cost nothing are made too, for as long as improvements follow.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 2.4.2.
     """
 
     neighbourhood: Neighbourhood
@@ -42,7 +48,15 @@ class IterativeImprovement(Descent):
 
 @component
 class NeighbourhoodDescent(Descent):
-    """Variable neighbourhood descent: run descents in turn until none of them improves (thesis 6.6.7)."""
+    """Variable neighbourhood descent: run descents in turn until none of them improves.
+
+    Args:
+        descents: One for each neighbourhood, in the order of their turns.
+
+    References:
+        Hansen and Mladenović (2001). Variable neighborhood search: principles and applications. European
+            Journal of Operational Research 130(3), 449-467.
+    """
 
     descents: Annotated[tuple[Descent, ...], Length(2, 3)]
 

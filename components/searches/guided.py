@@ -20,10 +20,19 @@ from slsrace.components.searches.temperatures import Sampled, Temperature
 
 @component
 class GuidedLocalSearch(Search):
-    """At each local optimum, penalise the assignments most to blame, and descend again (thesis 2.4.3).
+    """Guided local search: at each local optimum, penalise some assignments and descend again.
 
-    Those are the ones with the highest blame / (1 + penalty). Each penalty costs `weight`. After every
-    `memory` optima all penalties are halved.
+    It descends on cost + weight x the penalties of the present assignments. At an optimum, the assignments of
+    the highest blame / (1 + penalty) gain a penalty of 1.
+
+    Args:
+        neighbourhood: The moves to choose from.
+        weight: Lambda: what one penalty costs.
+        memory: After so many local optima, all penalties are halved.
+
+    References:
+        Voudouris and Tsang (1999). Guided local search and its application to the traveling salesman problem.
+            European Journal of Operational Research 113(2), 469-499.
     """
 
     neighbourhood: Annotated[Neighbourhood, Needs("change")]
@@ -34,7 +43,8 @@ class GuidedLocalSearch(Search):
         everyone = np.arange(len(solution.variables))
         penalties = np.zeros((len(everyone), solution.values + 1), np.int32)
         with Runner(self.neighbourhood, solution, run) as runner:
-            weight, optima = self.weight.degrees(runner.survey()), 0
+            weight = self.weight.degrees(runner.survey())
+            optima = 0
             while runner.going:
                 settle_by_first(runner, runner.next_part(), True, penalties, weight)
                 columns = solution.variables + 1
@@ -49,11 +59,19 @@ class GuidedLocalSearch(Search):
 
 @component
 class ConstraintWeighting(Search):
-    """Guided local search whose features are the broken constraints (thesis 4.10.1).
+    """Guided local search whose features are the broken constraints.
 
-    It makes the best move by the weighted cost. At a local optimum, after `sideways` moves that change
-    nothing, the lightest broken constraints gain weight. After every `memory` optima the gains are halved.
-    A variable may not take back a value for up to `tenure` moves.
+    It makes the best move by the weighted cost. At a local optimum, the lightest broken constraints gain a
+    weight of 1.
+
+    Args:
+        neighbourhood: The moves to choose from.
+        sideways: How many moves in a row may cost nothing before that counts as an optimum.
+        memory: After so many optima, what the weights have gained is halved.
+        tenure: A variable may not take back a value for a random number of moves up to this.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.10.1.
     """
 
     neighbourhood: Annotated[Neighbourhood, Needs("weighted")]

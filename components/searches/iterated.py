@@ -19,9 +19,17 @@ Patience = Annotated[int, Range(1, 10**9, log=True)]
 
 @component
 class IteratedLocalSearch(Search):
-    """Perturb the current local optimum, descend again, and let `accept` choose between the two.
+    """Iterated local search: perturb the current solution, search from there, and choose between the two.
 
-    It ends after `patience` rounds without a new best (thesis 2.4.4).
+    Args:
+        descend: The search after each perturbation.
+        perturb: The kick out of a local optimum.
+        accept: Chooses the solution that the next round starts from.
+        effort: The most that one search may take, as a share of the budget.
+        patience: It ends after so many rounds without a new best.
+
+    References:
+        Lourenço, Martin and Stützle (2003). Iterated local search. Handbook of Metaheuristics, 320-353.
     """
 
     nests = True
@@ -42,7 +50,8 @@ class IteratedLocalSearch(Search):
             run.count(1)
             idle += 1
             if solution.cost < best.cost:
-                best, idle = solution.snapshot(), 0
+                best = solution.snapshot()
+                idle = 0
                 run.record(solution)
             if self.accept.accepts(candidate=solution.cost, current=current.cost, best=best.cost, run=run):
                 current = solution.snapshot()
@@ -53,7 +62,20 @@ class IteratedLocalSearch(Search):
 
 @component
 class IteratedGreedy(Search):
-    """Take out the share `removed` of a solution, construct it anew, and descend (thesis 2.4.4)."""
+    """Iterated greedy: iterated local search whose perturbation is `Rebuild`.
+
+    Args:
+        descend: The search after each rebuilding.
+        construction: Assigns the removed variables anew.
+        removed: The share of the variables that is unassigned in each round.
+        accept: Chooses the solution that the next round starts from.
+        effort: The most that one search may take, as a share of the budget.
+        patience: It ends after so many rounds without a new best.
+
+    References:
+        Ruiz and Stützle (2007). A simple and effective iterated greedy algorithm for the permutation flowshop
+            scheduling problem. European Journal of Operational Research 177(3), 2033-2049.
+    """
 
     nests = True
 

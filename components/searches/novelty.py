@@ -20,10 +20,19 @@ from slsrace.components.kernels.track import Track, advance
 
 @component
 class Novelty(Search):
-    """Novelty+: give a random item its best value, unless that is the one it had before (thesis 4.10.1).
+    """Novelty+: give a random item its best value, unless that is the one that it had before.
 
-    Then it takes the second best, if that is as good or with probability `noise`. With probability `wander`
-    it takes any value.
+    In that case it takes the second best if that is as good, and otherwise with probability `noise`.
+
+    Args:
+        neighbourhood: The moves to choose from.
+        noise: The probability of passing over a best value that would undo the last change.
+        wander: The walk probability: the chance of taking any value instead.
+
+    References:
+        Hoos (1999). On the run-time behaviour of stochastic local search algorithms for SAT. Proceedings of
+            AAAI-99, 661-666.
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.10.1.
     """
 
     neighbourhood: Annotated[Neighbourhood, Needs("changes_one_variable")]
@@ -48,16 +57,21 @@ class _Recency(NamedTuple):
 def _novelty(moves: Moves, track: Track, state: _Recency, steps: int) -> int:
     random, taken = track.random, 0
     while taken < steps and moves.items() > 0 and not track.solved():
-        item, wandering = random.below(moves.items()), random.uniform() < state.wander
+        item = random.below(moves.items())
+        wandering = random.uniform() < state.wander
         options = moves.options(item)
-        best, second, best_delta, second_delta = -1, -1, math.inf, math.inf
+        best = -1
+        second = -1
+        best_delta = math.inf
+        second_delta = math.inf
         option = random.below(options)
         for _ in range(options):
             delta = moves.delta(item, option)
             if delta < second_delta and moves.allowed(item, option):
                 second, second_delta = option, delta
                 if delta < best_delta:
-                    best, second, best_delta, second_delta = second, best, second_delta, best_delta
+                    best, second = second, best
+                    best_delta, second_delta = second_delta, best_delta
                 if wandering:
                     break
             option = option + 1 if option + 1 < options else 0

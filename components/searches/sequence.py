@@ -13,7 +13,15 @@ from slsrace.components.framework.solution import Solution
 
 @component
 class Sequence(Search):
-    """Run searches in turn. Each but the last may use `share` of the budget that is left (thesis 6.6.1)."""
+    """Run searches in turn, each from the best solution of the one before.
+
+    Args:
+        stages: The searches. The last has all the budget that is left.
+        share: The most that each of the others may take, as a share of what is left.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.1.
+    """
 
     nests = True
 

@@ -26,7 +26,7 @@ from slsrace.components.kernels.tabu_list import turn_back
 
 
 class Tenure(Block, ABC):
-    """For how many iterations a variable may not take back the value that it left."""
+    """The tabu tenure: for how many iterations a variable may not take back the value that it left."""
 
     @abstractmethod
     def rule(self) -> TenureRule:
@@ -35,7 +35,14 @@ class Tenure(Block, ABC):
 
 @component
 class FixedTenure(Tenure):
-    """Always the same number of iterations (thesis 2.4.3)."""
+    """The tenure is always the same.
+
+    Args:
+        length: The tenure, in iterations.
+
+    References:
+        Glover (1989). Tabu search, part I. ORSA Journal on Computing 1(3), 190-206.
+    """
 
     length: Annotated[int, Range(1, 1000, log=True)] = 10
 
@@ -45,7 +52,17 @@ class FixedTenure(Tenure):
 
 @component(preferred=True)
 class DynamicTenure(Tenure):
-    """random(0..spread) + per_item x the number of items that can move (thesis 4.10 and 6.6.6)."""
+    """The tenure is 1 + random(0..spread) + per_item x the number of items that can move.
+
+    Args:
+        spread: The largest random addition.
+        per_item: What each item adds, such as each vertex in conflict.
+
+    References:
+        Galinier and Hao (1999). Hybrid evolutionary algorithms for graph coloring. Journal of Combinatorial
+            Optimization 3(4), 379-397.
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.6.
+    """
 
     spread: Annotated[int, Range(1, 1000, log=True)] = 10
     per_item: Annotated[float, Range(0.001, 50.0, log=True)] = 0.6
@@ -56,7 +73,15 @@ class DynamicTenure(Tenure):
 
 @component
 class CostTenure(Tenure):
-    """random(0..spread) + per_cost x the present cost, such as the number of conflicts (thesis 4.10.1)."""
+    """The tenure is 1 + random(0..spread) + per_cost x |the present cost|.
+
+    Args:
+        spread: The largest random addition.
+        per_cost: What each unit of cost adds, such as each conflict.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 4.10.1.
+    """
 
     spread: Annotated[int, Range(1, 1000, log=True)] = 10
     per_cost: Annotated[float, Range(0.001, 30.0, log=True)] = 1.0
@@ -67,7 +92,18 @@ class CostTenure(Tenure):
 
 @component
 class ReactiveTenure(Tenure):
-    """Grows when a solution recurs, and shrinks after `calm` iterations without (Battiti and Tecchiolli)."""
+    """Reactive tabu search: the tenure is t + random(0..2), where t grows when a solution recurs.
+
+    A recurrence makes it t x growth + 1. A calm makes it t / growth, but never less than the 2 that it starts
+    from.
+
+    Args:
+        growth: The factor of each change.
+        calm: How many iterations without a recurrence make a calm.
+
+    References:
+        Battiti and Tecchiolli (1994). The reactive tabu search. ORSA Journal on Computing 6(2), 126-140.
+    """
 
     growth: Annotated[float, Range(1.01, 2.0)] = 1.1
     calm: Annotated[int, Range(10, 10_000, log=True)] = 100
@@ -78,10 +114,19 @@ class ReactiveTenure(Tenure):
 
 @component
 class TabuSearch(Search):
-    """Make the best move that is not tabu, or that leads to a new best (thesis 2.4.3).
+    """Tabu search: make the best move that is not tabu, even if it is a worsening.
 
-    Each iteration examines the share `examined` of the items. It ends after `patience` iterations without a
-    new best, or after `iterations` in all.
+    A move is tabu if it gives a variable a value that it left lately, unless it leads to a new best.
+
+    Args:
+        neighbourhood: The moves to choose from.
+        tenure: For how many iterations a value stays tabu.
+        examined: The share of the items whose moves an iteration examines.
+        patience: It ends after so many iterations without a new best.
+        iterations: It also ends after so many in all.
+
+    References:
+        Glover (1989). Tabu search, part I. ORSA Journal on Computing 1(3), 190-206.
     """
 
     neighbourhood: Annotated[Neighbourhood, Needs("change")]
@@ -100,10 +145,13 @@ class TabuSearch(Search):
         )
         counts = state.counts
         with Runner(self.neighbourhood, solution, run) as runner:
-            part, left = runner.next_part(), self.iterations
+            part = runner.next_part()
+            left = self.iterations
             while runner.going and counts[IDLE] != SETTLED:
                 runner.slice(scan, state, part=part)
                 counts[ITERATION] = turn_back(state.tabu_until, counts[ITERATION])
                 # A scan cannot go on in another part, so each part finishes at least one.
                 if counts[LEFT] < left and runner.next_part() != part:
-                    part, left, counts[VISITED] = runner.next_part(), counts[LEFT], 0
+                    part = runner.next_part()
+                    left = counts[LEFT]
+                    counts[VISITED] = 0

@@ -23,7 +23,14 @@ class Temperature(Block, ABC):
 
 @component(preferred=True)
 class Sampled(Temperature):
-    """`factor` times the mean worsening among 100 random moves from the first solution (thesis 6.6.7)."""
+    """The temperature is factor x the mean worsening among 100 random moves from the first solution.
+
+    Args:
+        factor: At 1, that mean worsening is accepted with probability 1/e.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.7.
+    """
 
     factor: Annotated[float, Range(0.001, 10.0, log=True)] = 0.15
 
@@ -33,7 +40,11 @@ class Sampled(Temperature):
 
 @component
 class Absolute(Temperature):
-    """The same on every instance."""
+    """The temperature is the same on every instance.
+
+    Args:
+        value: The worsening that is accepted with probability 1/e.
+    """
 
     value: Annotated[float, Range(0.01, 100.0, log=True)] = 1.0
 
@@ -42,7 +53,7 @@ class Absolute(Temperature):
 
 
 class Cooling(Block, ABC):
-    """How the temperature changes."""
+    """A cooling schedule: how the temperature changes."""
 
     @abstractmethod
     def schedule(self, start: float, survey: Survey, runner: Runner) -> Iterator[tuple[float, float]]:
@@ -60,21 +71,33 @@ class Constant(Cooling):
 
 @component(preferred=True)
 class ByBudget(Cooling):
-    """Cool geometrically, so as to reach `end` just as the budget does."""
+    """Geometric cooling that ends with the budget: T = start x (end / start) ^ the share that is spent.
+
+    Args:
+        end: The last temperature.
+    """
 
     end: Temperature = Sampled(0.03)
 
     def schedule(self, start: float, survey: Survey, runner: Runner) -> Iterator[tuple[float, float]]:
-        ratio, run = self.end.degrees(survey) / start, runner.run.rest()
+        ratio = self.end.degrees(survey) / start
+        run = runner.run.rest()
         while True:
             yield start * ratio**run.progress, math.inf
 
 
 @component
 class Geometric(Cooling):
-    """Multiply the temperature by `rate` after every `sweeps` rounds of the moves (thesis 6.6.7).
+    """Geometric cooling with reheating: after a fixed number of moves, T becomes rate x T.
 
-    After `reheat_after` temperatures without a new best since the last reheating, add the starting one.
+    Args:
+        rate: The cooling factor.
+        sweeps: The moves tried at each temperature, as a multiple of the neighbourhood's size.
+        reheat_after: After so many temperatures in a row that find nothing better since the last reheating,
+            the starting temperature is added to T.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.7.
     """
 
     rate: Annotated[float, Range(0.8, 0.9999)] = 0.95
@@ -82,13 +105,18 @@ class Geometric(Cooling):
     reheat_after: Annotated[int, Range(1, 1000, log=True)] = 5
 
     def schedule(self, start: float, survey: Survey, runner: Runner) -> Iterator[tuple[float, float]]:
-        temperature, lowest, idle = start, math.inf, 0
+        temperature = start
+        lowest = math.inf
+        idle = 0
         while True:
-            idle, end = idle + 1, runner.steps + self.sweeps * survey.steps
+            idle = idle + 1
+            end = runner.steps + self.sweeps * survey.steps
             while runner.steps < end:
                 yield temperature, end - runner.steps
                 if runner.lowest < lowest:
                     lowest, idle = runner.lowest, 0
             temperature *= self.rate
             if idle >= self.reheat_after:
-                temperature, lowest, idle = temperature + start, math.inf, 0
+                temperature = temperature + start
+                lowest = math.inf
+                idle = 0

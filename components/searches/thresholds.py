@@ -17,7 +17,15 @@ from slsrace.components.kernels.walk import new_threshold, walk
 
 @component
 class RandomisedImprovement(Search):
-    """Make a random move with probability `wander`, and otherwise one that is no worse (thesis 2.4.3)."""
+    """Randomised iterative improvement: make moves that are no worse, and now and then any move.
+
+    Args:
+        neighbourhood: The moves to choose from.
+        wander: The walk probability: the chance that a move is made whatever it costs.
+
+    References:
+        Hoos and Stützle (2004). Stochastic Local Search: Foundations and Applications. Morgan Kaufmann.
+    """
 
     neighbourhood: Neighbourhood
     wander: Annotated[float, Range(1e-6, 0.5, log=True)] = 0.001
@@ -31,7 +39,16 @@ class RandomisedImprovement(Search):
 
 @component
 class LateAcceptance(Search):
-    """Accept what is no worse than the solution of `history` iterations ago (Burke and Bykov, 2017)."""
+    """Late acceptance: accept what is no worse than the present solution, or than an earlier one.
+
+    Args:
+        neighbourhood: The moves to choose from.
+        history: How many iterations ago that earlier solution was the present one.
+
+    References:
+        Burke and Bykov (2017). The late acceptance hill-climbing heuristic. European Journal of Operational
+            Research 258(1), 70-78.
+    """
 
     neighbourhood: Neighbourhood
     history: Annotated[int, Range(1, 1_000_000, log=True)] = 2000
@@ -45,22 +62,32 @@ class LateAcceptance(Search):
 
 @component
 class GreatDeluge(Search):
-    """Accept whatever stays below a falling level (Dueck, 1993).
+    """The great deluge: accept a move that is no worse, or that stays below a falling level.
 
-    The level starts at the first cost. It falls steadily, so as to end below the best cost so far by the
-    share `ambition` of that cost.
+    The level starts at the first cost. It falls steadily, so as to end at best - ambition x |best|, where
+    best is the lowest cost so far.
+
+    Args:
+        neighbourhood: The moves to choose from.
+        ambition: How far below the best cost the level aims.
+
+    References:
+        Dueck (1993). New optimization heuristics: the great deluge algorithm and the record-to-record travel.
+            Journal of Computational Physics 104(1), 86-92.
     """
 
     neighbourhood: Neighbourhood
     ambition: Annotated[float, Range(0.001, 1.0, log=True)] = 0.8
 
     def improve(self, solution: Solution, run: Run) -> None:
-        threshold, left = new_threshold(), 1.0
+        threshold = new_threshold()
+        left = 1.0
         threshold.levels[0] = solution.cost
         run = run.rest()
         with Runner(self.neighbourhood, solution, run) as runner:
             while runner.going:
                 runner.slice(walk, threshold)
                 goal = max(runner.track.floor, runner.best - self.ambition * abs(runner.best))
-                before, left = left, 1 - run.progress
+                before = left
+                left = 1 - run.progress
                 threshold.levels[0] = goal + (threshold.levels[0] - goal) * left / max(before, 1e-12)

@@ -17,10 +17,24 @@ from slsrace.components.solvers.starts import improved
 
 @component
 class AntSystem(Solver):
-    """MAX-MIN ant system: ants construct along pheromone trails on assignments (thesis 2.4.5).
+    """MAX-MIN ant system: ants construct solutions along pheromone trails, one for each assignment.
 
-    The best ant of each round is improved by `search`. Then the share `evaporation` of each trail moves to
-    the best solution so far. Trails start at 1, and stay between `least_trail` and 1.
+    Trails start at 1. With b = 1 for the assignments of the best solution so far and 0 for the others, each
+    round sets
+
+        trail = max((1 - evaporation) x trail + evaporation x b, least_trail)
+
+    Args:
+        construction: What an ant does. It draws values in proportion to their trails.
+        search: Improves the best ant of each round.
+        ants: The solutions constructed in each round.
+        evaporation: Rho: how fast the trails forget.
+        least_trail: Tau min, which keeps every assignment possible.
+        laxity: GRASP's alpha: 0 is greedy, and 1 admits every choice.
+        effort: The most that one search may take, as a share of the budget.
+
+    References:
+        Stützle and Hoos (2000). MAX-MIN ant system. Future Generation Computer Systems 16(8), 889-914.
     """
 
     construction: StepwiseConstruction

@@ -15,9 +15,16 @@ from slsrace.components.solvers.starts import improved
 
 @component
 class BestOf(Construction):
-    """Build `count` solutions, judge each after a quick descent, and keep the best (Algorithm 6.1).
+    """Build several solutions, judge each after a quick descent, and keep the best.
 
-    It takes the `constructions` in turn, and starts no more of them after the share `share` of the budget.
+    Args:
+        constructions: They are taken in turn.
+        look_ahead: The descent after each.
+        count: The most solutions to build.
+        share: No more are begun after this share of the budget.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, Algorithm 6.1.
     """
 
     nests = True

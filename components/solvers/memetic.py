@@ -19,10 +19,21 @@ from slsrace.components.solvers.starts import improved
 
 @component
 class Memetic(Solver):
-    """Cross two random members, improve the child, and let it replace the worse parent (thesis 2.4.5).
+    """A steady-state memetic algorithm: the improved child of two random members replaces the worse of them.
 
-    A child is first mutated with probability `mutation_rate`, and always if its parents are alike. The
-    population is founded anew when the mean distance between its members falls below `least_distance`.
+    Args:
+        start: Builds the first members.
+        search: Improves each of them, and each child.
+        crossover: Makes the child.
+        mutation: Changes a child before the search.
+        population: The number of members.
+        mutation_rate: The probability of a mutation. A child of parents that are alike always has one.
+        effort: The most that one search may take, as a share of the budget.
+        least_distance: The population is founded anew when the mean distance between members is below this.
+
+    References:
+        Galinier and Hao (1999). Hybrid evolutionary algorithms for graph coloring. Journal of Combinatorial
+            Optimization 3(4), 379-397.
     """
 
     start: Construction
@@ -36,7 +47,8 @@ class Memetic(Solver):
 
     def solve(self, instance: Any, run: Run) -> Solution:
         best = self._founder(instance, run)
-        members, children = [best.snapshot()], 0
+        members = [best.snapshot()]
+        children = 0
         while not best.solved and not run.over:
             if len(members) < self.population:
                 newcomer = self._founder(instance, run)
@@ -71,10 +83,19 @@ class Memetic(Solver):
 
 @component
 class Duet(Solver):
-    """Two parents, replaced by their improved children in each generation (HEAD: Moalic and Gondran, 2018).
+    """HEAD: a memetic algorithm with two parents, which their two improved children replace.
 
-    After every `cycle` generations, the best of the cycle before takes the first parent's place. When the
-    parents differ in no more than the share `alike` of their variables, it starts anew.
+    Args:
+        start: Builds the first parents, and a first elite solution.
+        search: Improves each of them, and each child.
+        crossover: Makes a child of the parents in each order.
+        cycle: After so many generations, the best of the cycle before takes the first parent's place.
+        alike: It starts anew when the parents differ in no more than this share of their variables.
+        effort: The most that one search may take, as a share of the budget.
+
+    References:
+        Moalic and Gondran (2018). Variations on memetic algorithms for graph coloring problems. Journal of
+            Heuristics 24(1), 1-24.
     """
 
     start: Construction
@@ -97,11 +118,13 @@ class Duet(Solver):
             for _ in range(3):
                 yield (child := improved(self.start.build(instance, run), self.search, run, self.effort))
                 founders.append(child.snapshot())
-            *parents, veteran = founders
+            *parents, elite = founders
             cycle: list[Snapshot] = []
             while child.distance(*(each.variables for each in parents)) > self.alike * len(child.variables):
                 if len(cycle) == 2 * self.cycle:
-                    parents[0], veteran, cycle = veteran, min(cycle, key=lambda each: each.cost), []
+                    parents[0] = elite
+                    elite = min(cycle, key=lambda each: each.cost)
+                    cycle = []
                 for first, second in (parents, parents[::-1]):
                     child = self.crossover.cross(instance, first, second, run)
                     yield improved(child, self.search, run, self.effort)

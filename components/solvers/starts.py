@@ -15,7 +15,15 @@ from slsrace.components.searches.iterated import Effort
 
 @component(preferred=True)
 class Improve(Solver):
-    """Construct one solution, and search from it for the rest of the budget (thesis 6.6.1)."""
+    """Construct one solution, and search from it.
+
+    Args:
+        start: Builds the solution.
+        search: Has the rest of the budget.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.1.
+    """
 
     start: Construction
     search: Search
@@ -26,7 +34,16 @@ class Improve(Solver):
 
 @component
 class Restarts(Solver):
-    """Construct and search again and again, each time with at most `effort` of the budget (thesis 2.4.3)."""
+    """Random restarts: construct and search again and again, and keep the best.
+
+    Args:
+        start: Builds each solution.
+        search: Improves it.
+        effort: The most that one search may take, as a share of the budget.
+
+    References:
+        Hoos and Stützle (2004). Stochastic Local Search: Foundations and Applications. Morgan Kaufmann.
+    """
 
     start: Construction
     search: Search
@@ -38,9 +55,19 @@ class Restarts(Solver):
 
 @component
 class Grasp(Solver):
-    """GRASP: restarts from a construction that draws among its better choices (thesis 2.4.4).
+    """GRASP: restarts from a construction that draws among its better choices.
 
-    Those are the choices whose greedy cost is within the share `laxity` of the range from best to worst.
+    Those are the choices whose greedy cost is at most best + laxity x (worst - best).
+
+    Args:
+        construction: Builds each solution.
+        search: Improves it.
+        laxity: GRASP's alpha: 0 is greedy, and 1 admits every choice.
+        effort: The most that one search may take, as a share of the budget.
+
+    References:
+        Feo and Resende (1995). Greedy randomized adaptive search procedures. Journal of Global Optimization
+            6(2), 109-133.
     """
 
     construction: StepwiseConstruction

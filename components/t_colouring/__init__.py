@@ -1,4 +1,4 @@
-"""Blocks for set T-colouring: bandwidth colouring and multicolouring (thesis 5.6)."""
+"""Components for set T-colouring: bandwidth colouring and multicolouring (thesis 5.6)."""
 
 from slsrace.components.t_colouring.attempts import FixedSets
 from slsrace.components.t_colouring.backtracking import DynamicBacktracking

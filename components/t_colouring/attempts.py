@@ -21,7 +21,7 @@ from slsrace.components.t_colouring.task import Task
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """What the blocks inside `FewerColours` get as their instance."""
+    """What the components inside `FewerColours` get as their instance."""
 
     task: Task
     colours: int
@@ -43,15 +43,13 @@ class Target:
         """Push each vertex's colours apart to its own separation: upwards, and then down from the top."""
         network = self.task.network
         owners = network.owners.astype(np.int64)
-        gaps, places = (
-            network.gaps[network.starts[:-1]][owners],
-            np.arange(len(owners)) - network.firsts[owners],
-        )
-        order, apart = np.lexsort((variables, owners)), owners << 32
+        gaps = network.gaps[network.starts[:-1]][owners]
+        places = np.arange(len(owners)) - network.firsts[owners]
+        order = np.lexsort((variables, owners))
+        apart = owners << 32  # keeps one vertex's running maximum from the next
         slack = np.maximum.accumulate(variables[order] - places * gaps + apart) - apart
-        variables[order] = (
-            np.minimum(slack, self.colours - 1 - (demands_of(network)[owners] - 1) * gaps) + places * gaps
-        )
+        most_slack = self.colours - 1 - (demands_of(network)[owners] - 1) * gaps
+        variables[order] = np.minimum(slack, most_slack) + places * gaps
         return variables
 
 
@@ -81,10 +79,8 @@ class TabledSets(Solution):
 
     def check(self) -> float:
         target, graph = self.instance, self.instance.task.graph
-        sets, edges = (
-            graph.sets(self.variables),
-            zip(graph.edges.tolist(), graph.separations.tolist(), strict=True),
-        )
+        sets = graph.sets(self.variables)
+        edges = zip(graph.edges.tolist(), graph.separations.tolist(), strict=True)
         lacks = [gap - abs(a - b) for (u, v), gap in edges for a, b in product(sets[u], sets[v])]
         owns = zip(sets, graph.own_separations.tolist(), strict=True)
         own_lacks = [gap - abs(a - b) for colours, gap in owns for a, b in combinations(colours, 2)]

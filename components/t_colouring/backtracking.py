@@ -18,10 +18,16 @@ from slsrace.components.t_colouring.domains import Domains, new_domains
 
 @component
 class DynamicBacktracking(Solver):
-    """FCNS: colour the variable with the fewest free colours, so that every other keeps one.
+    """FCNS, or incomplete dynamic backtracking: colour variables so that every other keeps a free colour.
 
-    At a dead end it uncolours `noise` random variables. A variable first tries the colour that it last had,
-    but the first after a dead end tries that last.
+    Next comes the variable with the fewest free colours. It first tries the colour that it last had, unless
+    it is the first after a dead end.
+
+    Args:
+        noise: How many random variables are uncoloured at a dead end.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.6, after Prestwich (2002).
     """
 
     works_on = FixedSets
@@ -39,7 +45,10 @@ class DynamicBacktracking(Solver):
 
 @kernel
 def _extend(domains: Domains, former: Array, noise: int, random: RandomStream, steps: int) -> int:
-    colours, values, taken, stuck = domains.colours, domains.blocked.shape[1], 0, False
+    colours = domains.colours
+    values = domains.blocked.shape[1]
+    taken = 0
+    stuck = False
     while taken < steps or stuck:
         variable = _tightest(domains, random)
         if variable < 0:
@@ -57,27 +66,32 @@ def _extend(domains: Domains, former: Array, noise: int, random: RandomStream, s
                 colours[variable] = -1
         taken += 1
         stuck = colours[variable] < 0 and taken < steps + len(colours)
-        for _ in range(noise if colours[variable] < 0 else 0):
-            undone = random.below(len(colours))
-            if colours[undone] >= 0:
-                domains.block(undone, -1)
-                colours[undone] = -1
+        if colours[variable] < 0:
+            for _ in range(noise):
+                undone = random.below(len(colours))
+                if colours[undone] >= 0:
+                    domains.block(undone, -1)
+                    colours[undone] = -1
     return taken
 
 
 @inline
 def _tightest(domains: Domains, random: RandomStream) -> int:
-    chosen, fewest, ties = -1, domains.blocked.shape[1], 0
+    chosen = -1
+    fewest = domains.blocked.shape[1]
+    ties = 0
     for variable, vertex in enumerate(domains.network.owners):
         if domains.colours[variable] < 0 and domains.free[vertex] <= fewest:
-            ties, fewest = ties + 1 if domains.free[vertex] == fewest else 1, domains.free[vertex]
+            ties = ties + 1 if domains.free[vertex] == fewest else 1
+            fewest = domains.free[vertex]
             chosen = variable if random.below(ties) == 0 else chosen
     return chosen
 
 
 @inline
 def _wipes_out(domains: Domains, variable: int) -> bool:
-    network, vertex = domains.network, domains.network.owners[variable]
+    network = domains.network
+    vertex = domains.network.owners[variable]
     for other in network.ends[network.starts[vertex] : network.starts[vertex + 1]]:
         if domains.free[other] == 0:
             for held in domains.colours[network.firsts[other] : network.firsts[other + 1]]:

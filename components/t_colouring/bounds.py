@@ -21,7 +21,8 @@ _MOST_WORK = 3_000_000  # the sum of the squares of the cliques' sizes: a few te
 
 def lower_bound(network: Separations) -> int:
     demands = demands_of(network)
-    span, work = int(((demands - 1) * network.gaps[network.starts[:-1]]).max()), 0
+    span = int(((demands - 1) * network.gaps[network.starts[:-1]]).max())
+    work = 0
     for clique, gaps in _cliques(network, demands):
         copies = np.repeat(np.arange(len(clique)), demands[clique])
         if gaps.max(axis=1)[copies].sum() > span:
@@ -42,7 +43,8 @@ def _cliques(network: Separations, demands: Array) -> Iterator[tuple[list[int], 
     seen = set()
     loads = demands * summed(network, demands[network.ends] * network.gaps)
     for seed in np.argsort(-loads, kind="stable")[:_MOST_SEEDS].tolist():
-        clique, rows = [seed], [edges(seed)]
+        clique = [seed]
+        rows = [edges(seed)]
         nearest = {other: gap for other, gap in rows[0].items() if other != seed}
         while nearest and len(clique) < 40:
             clique.append(chosen := max(nearest, key=lambda other: demands[other] * nearest[other]))
@@ -58,10 +60,13 @@ def _cliques(network: Separations, demands: Array) -> Iterator[tuple[list[int], 
 def _tree(gaps: Array, demands: Array) -> int:
     """Prim's algorithm on the vertices. Each further copy of one hangs on its lightest edge."""
     steps = np.where(gaps > 0, gaps, gaps.max())
-    total, reach, outside = int((demands - 1) @ steps.min(axis=1)), steps[0].copy(), np.arange(len(gaps)) > 0
+    total = int((demands - 1) @ steps.min(axis=1))
+    reach = steps[0].copy()
+    outside = np.arange(len(gaps)) > 0
     while outside.any():
         joined = np.flatnonzero(outside)[reach[outside].argmin()]
-        total, outside[joined] = total + int(reach[joined]), False
+        total = total + int(reach[joined])
+        outside[joined] = False
         np.minimum(reach, steps[joined], out=reach)
     return total
 

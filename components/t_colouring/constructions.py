@@ -25,9 +25,17 @@ Degree = Literal["plain", "adjusted", "constraints"]
 
 @component(preferred=True)
 class Dsatur(Construction):
-    """Generalised DSATUR on the split graph: forbidden colours decide which variable is next (thesis 5.6.4).
+    """Generalised DSATUR on the split graph: the number of forbidden colours decides which variable is next.
 
-    With `least_usable`, it prefers the colour in use that the fewest neighbours could take (Algorithm 5.3).
+    Args:
+        first: Whether that is the one with the most forbidden colours, or with the fewest.
+        degree: Breaks ties, the highest first. A variable's neighbours in the split graph (plain), the sum of
+            their separations (adjusted), or that sum over all the variables of its vertex (constraints).
+        least_usable: Whether it prefers, to its lowest free colour, the one in use that the fewest neighbours
+            could take.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.4 and Algorithm 5.3.
     """
 
     works_on = SetColouring
@@ -52,10 +60,19 @@ class Dsatur(Construction):
 
 @component
 class Sequential(Construction):
-    """Colour the variables in a fixed order (thesis 5.6.4, after Sivarajan, McEliece and Ketchum, 1989).
+    """Colour the variables greedily, in an order that is fixed beforehand.
 
-    It takes all of a vertex's variables together (by `row`), or deals them into columns and takes those.
-    Either each variable gets its lowest colour, or each colour goes to all the variables that can take it.
+    Args:
+        order: Of the vertices, by their degrees or at random.
+        degree: A variable's neighbours in the split graph (plain), the sum of their separations (adjusted),
+            or that sum over all the variables of its vertex (constraints).
+        by: Whether a vertex's variables come together (row), or are dealt into columns that come in turn.
+        exhausts: Whether each variable gets its lowest free colour (colours), or each colour goes to all the
+            variables that can take it (variables).
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.4, after Sivarajan, McEliece and Ketchum
+            (1989).
     """
 
     works_on = SetColouring
@@ -66,7 +83,8 @@ class Sequential(Construction):
     exhausts: Literal["colours", "variables"] = "variables"
 
     def build(self, instance: Task, run: Run) -> SetColouring:
-        network, vertices = instance.network, run.rng.permutation(instance.graph.vertices)
+        network = instance.network
+        vertices = run.rng.permutation(instance.graph.vertices)
         if self.order == "largest_first":
             vertices = vertices[np.argsort(-degrees(network, self.degree)[vertices], kind="stable")]
         elif self.order == "smallest_last":
@@ -84,12 +102,17 @@ class Sequential(Construction):
 
 @component
 class Rlf(Construction):
-    """Generalised RLF: fill each colour with the vertices most bound to those shut out (Algorithm 5.4)."""
+    """Generalised RLF: fill each colour in turn with the vertices most bound to those that it has shut out.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, Algorithm 5.4.
+    """
 
     works_on = SetColouring
 
     def build(self, instance: Task, run: Run) -> SetColouring:
-        network, order = instance.network, run.rng.permutation(instance.size)
+        network = instance.network
+        order = run.rng.permutation(instance.size)
         order = order[np.argsort(-degrees(network, "adjusted")[network.owners[order]], kind="stable")]
         return _by_colour(instance, order, run, rlf=True)
 
@@ -100,7 +123,8 @@ def degrees(network: Separations, degree: Degree) -> Array:
 
 def _terms(network: Separations, degree: Degree) -> Array:
     """What each edge adds to the degree of the vertex that lists it."""
-    demands, loops = demands_of(network), network.starts[:-1]
+    demands = demands_of(network)
+    loops = network.starts[:-1]
     rivals = demands[network.ends]
     rivals[loops] -= 1
     if degree == "plain":
@@ -113,11 +137,12 @@ def _terms(network: Separations, degree: Degree) -> Array:
 
 
 def _smallest_last(network: Separations, degree: Degree, shuffled: Array) -> Array:
-    terms, left, tie_breaker = _terms(network, degree), degrees(network, degree).tolist(), shuffled.tolist()
+    terms = _terms(network, degree)
+    left = degrees(network, degree).tolist()
+    tie_breaker = shuffled.tolist()
     tails = np.repeat(np.arange(len(left)), np.diff(network.starts).astype(np.int64))
-    inward = np.argsort(
-        network.ends, kind="stable"
-    )  # the graph is symmetric, so `starts` fits this order too
+    # The graph is symmetric, so `starts` fits this order too.
+    inward = np.argsort(network.ends, kind="stable")
     heap = sorted(zip(left, tie_breaker, range(len(left)), strict=True))
     removed: dict[int, None] = {}
     while heap:
@@ -132,9 +157,11 @@ def _smallest_last(network: Separations, degree: Degree, shuffled: Array) -> Arr
 
 
 def _by_colour(task: Task, order: Array, run: Run, *, rlf: bool) -> SetColouring:
-    colours, vertices = task.uncoloured(), task.graph.vertices
+    colours = task.uncoloured()
+    vertices = task.graph.vertices
     earliest, pending = np.zeros(vertices, np.int64), np.zeros(vertices, np.int64)
-    waiting, ranking = order.astype(np.int64), new_ranking(vertices, run.rng)
+    waiting = order.astype(np.int64)
+    ranking = new_ranking(vertices, run.rng)
     while len(waiting):
         colour = int(earliest[task.network.owners[waiting]].min())
         _fill_colour(task.network, colours, colour, waiting, earliest, pending, ranking, rlf)

@@ -25,9 +25,13 @@ class Domains(NamedTuple):
 
     def block(self, variable: int, change: int) -> None:
         """Count a variable's colour against its neighbours, or with a `change` of -1 take that back."""
-        network, colour, vertex = self.network, self.colours[variable], self.network.owners[variable]
+        network = self.network
+        colour = self.colours[variable]
+        vertex = self.network.owners[variable]
         for edge in range(network.starts[vertex], network.starts[vertex + 1]):
-            other, gap, flipped = network.ends[edge], network.gaps[edge], 0
+            other = network.ends[edge]
+            gap = network.gaps[edge]
+            flipped = 0
             row = self.blocked[other, max(colour - gap + 1, 0) : colour + gap]
             for place in range(len(row)):
                 flipped += row[place] + min(change, 0) == 0
@@ -36,8 +40,10 @@ class Domains(NamedTuple):
 
     def least_usable(self, variable: int, used: Array) -> int:
         """Of the free colours in use, the one that the fewest waiting neighbours could take; or -1."""
-        network, vertex = self.network, self.network.owners[variable]
-        chosen, fewest = -1, len(self.colours)
+        network = self.network
+        vertex = self.network.owners[variable]
+        chosen = -1
+        fewest = len(self.colours)
         for colour in range(len(used)):
             if used[colour] and self.blocked[vertex, colour] == 0:
                 takers = 0
@@ -70,10 +76,8 @@ def colour_greedily(
     With a `saturation` of 1 those with the fewest free colours come before all that, and with -1 after.
     """
     ranks = np.unique(urgency, return_inverse=True)[1].astype(np.int64)
-    domains, used = (
-        new_domains(network, colours, chooser.colours),
-        np.zeros(least_usable * chooser.colours, bool),
-    )
+    domains = new_domains(network, colours, chooser.colours)
+    used = np.zeros(chooser.colours if least_usable else 0, bool)
     _colour_greedily(domains, ranks, chooser, new_ranking(len(colours), run.rng), saturation, used)
     run.count(len(colours))
     return colours
@@ -83,14 +87,17 @@ def colour_greedily(
 def _colour_greedily(
     domains: Domains, ranks: Array, chooser: Chooser, ranking: Ranking, saturation: int, used: Array
 ) -> None:
-    network, colours, most = domains.network, domains.colours, (1 << _ORDER_BITS) - 1
+    network = domains.network
+    colours = domains.colours
+    most = (1 << _ORDER_BITS) - 1
     for variable in range(len(colours)):
         if colours[variable] < 0:
             ranking.rank(variable, ranks[variable])
     given = 0
     while given < len(colours) or ranking.top() != OUT:
         # The colours that were given are counted first, by the same steps as the new ones.
-        variable, given = given if given < len(colours) else ranking.top(), given + 1
+        variable = given if given < len(colours) else ranking.top()
+        given += 1
         vertex = network.owners[variable]
         if given > len(colours):
             ranking.rank(variable, OUT)
@@ -102,8 +109,10 @@ def _colour_greedily(
         if len(used) > 0:
             used[colours[variable]] = True
         for other in network.ends[network.starts[vertex] : network.starts[vertex + 1]]:
-            level = min(chooser.colours - domains.free[other] if saturation > 0 else 0, most)
-            level = max(most - chooser.colours + domains.free[other], 0) if saturation < 0 else level
+            forbidden = min(chooser.colours - domains.free[other], most)
+            level = 0
+            if saturation != 0:
+                level = forbidden if saturation > 0 else most - forbidden
             for rival in range(signed(network.firsts[other]), signed(network.firsts[other + 1])):
                 if colours[rival] < 0:
                     ranking.rank(rival, level << _ORDER_BITS | ranks[rival])

@@ -36,9 +36,13 @@ class Shifts(NamedTuple):
         return bool(option != self.tables.colours[variable] and self.tables.price(variable, option) < BARRED)
 
     def lowest(self, item: int, taboo: Taboo) -> int:
-        tables, variable = self.tables, self.tables.conflicting.at(item)
-        vertex, loop, colour = tables.owner(variable), tables.loop(variable), signed(tables.colours[variable])
-        present, weight = tables.present(variable), signed(tables.weights[unsigned(loop)])
+        tables = self.tables
+        variable = self.tables.conflicting.at(item)
+        vertex = tables.owner(variable)
+        loop = tables.loop(variable)
+        colour = signed(tables.colours[variable])
+        present = tables.present(variable)
+        weight = signed(tables.weights[unsigned(loop)])
         tables.cast(loop, vertex, colour, -weight)
         tables.costs[unsigned(vertex), unsigned(colour)] = BARRED
         least = taboo.lowest(variable, tables.costs, vertex, tables.values, present)
@@ -54,28 +58,36 @@ class Shifts(NamedTuple):
 
     def lack(self, variable: int, edge: int, colour: int) -> int:
         """What a variable at `colour` would pay along one edge, whatever its weight."""
-        tables, network, total = self.tables, self.tables.network, 0
+        tables = self.tables
+        network = self.tables.network
+        total = 0
         other = network.ends[unsigned(edge)]
         for rival in range(network.firsts[other], network.firsts[other + 1]):
             total += tables.excess(edge, tables.colours[rival] - colour) * (rival != variable)
         return total
 
     def plain_delta(self, item: int, option: int) -> float:
-        tables, variable = self.tables, self.tables.conflicting.at(item)
-        own, change = signed(tables.colours[variable]), 0
+        tables = self.tables
+        variable = self.tables.conflicting.at(item)
+        own = signed(tables.colours[variable])
+        change = 0
         for edge in range(tables.loop(variable), signed(tables.network.starts[tables.owner(variable) + 1])):
             change += self.lack(variable, edge, option) - self.lack(variable, edge, own)
         return float(change)
 
     def penalise(self) -> None:
-        tables, network, lightest = self.tables, self.tables.network, BARRED
+        tables = self.tables
+        network = self.tables.network
+        lightest = BARRED
         for raising in range(2):  # an edge is met from both ends, so its two weights stay equal
             for item in range(self.items()):
                 variable = tables.conflicting.at(item)
-                vertex, own = tables.owner(variable), signed(tables.colours[variable])
+                vertex = tables.owner(variable)
+                own = signed(tables.colours[variable])
                 for edge in range(tables.loop(variable), signed(network.starts[vertex + 1])):
                     if tables.weights[edge] <= lightest and self.lack(variable, edge, own) > 0:
-                        lightest, other = signed(tables.weights[edge]), network.ends[edge]
+                        lightest = signed(tables.weights[edge])
+                        other = network.ends[edge]
                         if raising:
                             tables.weights[edge] += 1
                             for colour in tables.colours[network.firsts[other] : network.firsts[other + 1]]:
@@ -90,7 +102,13 @@ class Shifts(NamedTuple):
 
 @component(preferred=True)
 class OneExchange(Neighbourhood):
-    """Move one colour that is in conflict. On the original graph it keeps its vertex's own separation."""
+    """One-exchange: move one colour that is in conflict.
+
+    On the original graph, it keeps its vertex's own separation.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.5.
+    """
 
     works_on = FixedSets
     moves = Shifts
@@ -136,20 +154,23 @@ class Reassignments(NamedTuple):
 
     def choose(self, vertex: int, demand: int, gap: int) -> int:
         """Draw free colours that are `gap` apart. Packing from the top shows how high each may be."""
-        row, colour = self.shifts.tables.costs[vertex], self.shifts.tables.values - 1
+        row = self.shifts.tables.costs[vertex]
+        colour = self.shifts.tables.values - 1
         for place in range(demand - 1, -1, -1):
             while colour >= 0 and row[colour] > 0:
                 colour -= 1
             if colour < 0:
                 return 0
-            self.chosen[place], colour = colour, colour - gap
+            self.chosen[place] = colour
+            colour = colour - gap
         low = 0
         for place in range(demand):
             draw = scramble((self.found[_MOVES] << 40) + (vertex << 16) + place) & 0xFFFFFFFF
             colour = low + draw % (self.chosen[place] - low + 1)
             while row[colour] > 0:
                 colour += 1
-            self.chosen[place], low = colour, colour + gap
+            self.chosen[place] = colour
+            low = colour + gap
         return demand
 
     def whole(self, option: int) -> bool:
@@ -173,7 +194,8 @@ class Reassignments(NamedTuple):
         return signed(self.found[_COUNT]) if self.whole(option) else 1
 
     def change(self, item: int, option: int, index: int) -> tuple[int, int]:
-        tables, variable = self.shifts.tables, self.shifts.tables.conflicting.at(item)
+        tables = self.shifts.tables
+        variable = self.shifts.tables.conflicting.at(item)
         first = signed(tables.network.firsts[tables.owner(variable)])
         return (first + index, self.chosen[index]) if self.whole(option) else (variable, option)
 
@@ -186,7 +208,11 @@ class Reassignments(NamedTuple):
 
 @component
 class Reassignment(Neighbourhood):
-    """One-exchange, or all new colours for a vertex in conflict, whenever free ones exist (thesis 5.6.5)."""
+    """One-exchange, or all new colours for a vertex in conflict whenever enough are free.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.5 and Algorithm 5.7.
+    """
 
     works_on = FixedSets
     moves = Reassignments

@@ -20,7 +20,14 @@ from slsrace.components.t_colouring.domains import colour_greedily
 
 @component(preferred=True)
 class DropColour(Construction):
-    """The best colouring so far, without its highest colour, or without any one and closed up."""
+    """Start from the best colouring so far, and recolour greedily what lies beyond the last colour.
+
+    Args:
+        dropped: Which colour is given up. If it is a random one, all colours above it move down by one.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.5.
+    """
 
     works_on = FixedSets
 
@@ -38,7 +45,10 @@ class DropColour(Construction):
 class ReverseGreedy(Construction):
     """Colour the classes of the best colouring greedily from the top down, the highest at a random turn.
 
-    With restarts, this is the adaptive iterated greedy of thesis 5.6.6.
+    Under `Restarts`, this makes the adaptive iterated greedy algorithm.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.6.
     """
 
     works_on = FixedSets
@@ -46,13 +56,18 @@ class ReverseGreedy(Construction):
     def build(self, instance: Target, run: Run) -> FixedSets:
         turn = run.rng.integers(instance.colours) + 0.5
         urgency = np.where(instance.previous < instance.colours, instance.previous, turn)
-        task, chooser = instance.task, new_chooser(instance.colours, run)
+        task = instance.task
+        chooser = new_chooser(instance.colours, run)
         return instance.attempt(colour_greedily(task.network, task.uncoloured(), urgency, chooser, run), run)
 
 
 @component
 class BoundedDsatur(StepwiseConstruction):
-    """Generalised DSATUR that takes the colour of fewest conflicts where none is free (thesis 5.6.6)."""
+    """Generalised DSATUR at a fixed number of colours: where none is free, it takes that of fewest conflicts.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.6.
+    """
 
     works_on = FixedSets
 
@@ -74,7 +89,13 @@ class BoundedDsatur(StepwiseConstruction):
 
 @component(preferred=True)
 class Gpx(Crossover):
-    """The parents in turn pass on their largest class, which keeps its colour (thesis 5.6.6)."""
+    """Greedy partition crossover: the parents in turn pass on their largest class, which keeps its colour.
+
+    References:
+        Galinier and Hao (1999). Hybrid evolutionary algorithms for graph coloring. Journal of Combinatorial
+            Optimization 3(4), 379-397.
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.6.
+    """
 
     works_on = FixedSets
 

@@ -45,7 +45,9 @@ class SetTColouring(Problem):
         return Task(instance, colours=colours)
 
     def representations(self, solution: SetColouring) -> list[Solution]:
-        task, colours, run = solution.instance, solution.variables, Run(steps=1, seed=0)
+        task = solution.instance
+        colours = solution.variables
+        run = Run(steps=1, seed=0)
         fixed = Target(task, task.bound, colours, False, False).attempt(
             solution.squeezed(task.bound, run), run
         )

@@ -1,4 +1,4 @@
-"""The ways to a smaller span of thesis 5.6.5, each a frame for any metaheuristic."""
+"""The ways to a smaller span of thesis 5.6.5, each of which takes any metaheuristic."""
 
 from __future__ import annotations
 
@@ -18,11 +18,17 @@ from slsrace.components.t_colouring.variable import VariableSets
 
 @component(preferred=True)
 class FewerColours(Search):
-    """Take one colour away, have `solver` remove the conflicts, and repeat (thesis 5.6.5).
+    """Search at fixed k: take one colour away, remove the conflicts, and repeat.
 
-    On the original graph each vertex always keeps its own separation, and on the split graph it need not. A
-    conflict costs 1, or if `graded` what it lacks of its separation. A try may take the share `effort` of the
-    budget, and one that fails is made again.
+    Args:
+        solver: Minimises the cost of the conflicts.
+        graph: On the original graph each vertex always keeps its own separation. On the split one it need
+            not.
+        graded: Whether a conflict costs what it lacks of its separation, rather than 1.
+        effort: The most that one try may take, as a share of the budget. One that fails is made again.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.5.
     """
 
     works_on = SetColouring
@@ -47,7 +53,14 @@ class FewerColours(Search):
 
 @component
 class VariableColours(Search):
-    """Have `search` lower the conflicts and the span together, on the split graph (thesis 5.6.5)."""
+    """Search at variable k: lower the conflicts and the span together, on the split graph.
+
+    Args:
+        search: Minimises k x conflicts + span + colours in use + the highest colour, with the k of the start.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, equation 5.1, after Hurley, Smith and Thiel (1997).
+    """
 
     works_on = SetColouring
 

@@ -50,9 +50,12 @@ class SpanTables(NamedTuple):
         add_tent(self.costs, row, self.values, colour, self.network.gaps[at], self.caps[at], weight)
 
     def recolour(self, variable: int, new: int) -> None:
-        network, vertex, old = self.network, self.owner(variable), signed(self.colours[variable])
+        network = self.network
+        vertex = self.owner(variable)
+        old = signed(self.colours[variable])
         self.colours[variable] = new
-        first, last = signed(network.starts[vertex]), signed(network.starts[vertex + 1])
+        first = signed(network.starts[vertex])
+        last = signed(network.starts[vertex + 1])
         for edge in range(first, last):
             other, weight = signed(network.ends[unsigned(edge)]), signed(self.weights[unsigned(edge)])
             self.cast(edge, other, old, -weight)
@@ -60,7 +63,8 @@ class SpanTables(NamedTuple):
         for place in range(self.conflicting.size() - 1, -1, -1):
             if self.present(self.conflicting.at(place)) == 0:
                 self.conflicting.mark(self.conflicting.at(place), False)
-        left, edge = self.present(variable), first
+        left = self.present(variable)
+        edge = first
         self.conflicting.mark(variable, left > 0)
         while left > 0:
             other = network.ends[unsigned(edge)]
@@ -92,7 +96,8 @@ def new_tables(network: Separations, colours: Array, values: int, *, split: bool
     weights = np.ones(len(network.gaps), np.int32)
     caps = network.gaps.copy() if graded else weights.copy()
     if not split:
-        weights[network.starts[:-1]], caps[network.starts[:-1]] = BARRED, 1
+        weights[network.starts[:-1]] = BARRED
+        caps[network.starts[:-1]] = 1
     costs = new_table(len(network.starts) - 1, padded(values + TENT_LANES, ROW_LANES))
     return SpanTables(network, colours, values, costs, new_sparse_set(len(colours)), weights, caps)
 

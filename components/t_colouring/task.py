@@ -24,7 +24,8 @@ class Task:
     def __init__(self, instance: Instance, *, colours: int | None = None) -> None:
         if not isinstance(instance, Instance):
             raise InstanceError(f"expected a t_colouring.Instance or its file, not {instance!r:.60}")
-        self.graph, self.limit = instance, checked_limit(colours)
+        self.graph = instance
+        self.limit = checked_limit(colours)
         self.network = network = separations_of(instance)
         self.size = instance.total_demand
         self.bound = lower_bound(network)

@@ -55,14 +55,17 @@ class SpanShifts(NamedTuple):
         return self.tables.conflicting.size() or signed(self.uses[self.edge(len(self.uses) - 1, -1, -1)])
 
     def options(self, item: int) -> int:
-        colours, variable = self.tables.colours, self.tables.conflicting.at(item)
+        colours = self.tables.colours
+        variable = self.tables.conflicting.at(item)
         if self.tables.conflicting.size() == 0:
-            top, variable = self.edge(len(self.uses) - 1, -1, -1), -1
+            top = self.edge(len(self.uses) - 1, -1, -1)
+            variable = -1
             while item >= 0:
                 variable += 1
                 item -= colours[variable] == top
         own = signed(colours[variable])
-        self.asked[_VARIABLE], self.asked[_LOWEST] = variable, self.edge(0, 1, own)
+        self.asked[_VARIABLE] = variable
+        self.asked[_LOWEST] = self.edge(0, 1, own)
         self.asked[_HIGHEST] = self.edge(len(self.uses) - 1, -1, own)
         return len(self.uses)
 
@@ -89,7 +92,11 @@ class SpanShifts(NamedTuple):
 
 @component(preferred=True)
 class SpanExchange(Neighbourhood):
-    """Move one colour that is in conflict, or else one of the highest (thesis 5.6.5)."""
+    """Move one colour that is in conflict, or if none is, one of the highest.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.5.
+    """
 
     works_on = VariableSets
     moves = SpanShifts

@@ -1,4 +1,4 @@
-"""Blocks for post-enrolment course timetabling (thesis chapter 6)."""
+"""Components for post-enrolment course timetabling (thesis chapter 6)."""
 
 from slsrace.components.timetabling.chains import KempeChain, SwapSlots
 from slsrace.components.timetabling.constructions import Greedy, Saturation, SemiRandom

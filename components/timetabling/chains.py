@@ -50,9 +50,10 @@ class Chains(NamedTuple):
         for index in range(self.state[_LENGTH]):
             if not self.tables.permits(self.chain[index, 0], _destination(self, index)):
                 return False
-        for side in range(2 if self.rematch else 0):
-            if not _has_rooms(self, side):
-                return False
+        if self.rematch:
+            for side in range(2):
+                if not _has_rooms(self, side):
+                    return False
         return bool(self.state[_LENGTH] > 0)
 
     def apply(self, item: int, option: int) -> None:
@@ -75,8 +76,12 @@ def _link(moves: Chains, start: int) -> bool:
     """Collect the chain, unless a member's new slot is closed to it. Column 1 holds each member's room."""
     if not moves.whole_slots and not moves.available[start, moves.state[_THERE]]:
         return False
-    tables, chain, linked, length = moves.tables, moves.chain, moves.linked, 0
-    occupants, events = tables.seating.occupants, len(tables.slots)
+    tables = moves.tables
+    chain = moves.chain
+    linked = moves.linked
+    length = 0
+    occupants = tables.seating.occupants
+    events = len(tables.slots)
     for side in range(2):
         for room in range(linked.shape[1]):
             occupant = occupants[moves.state[side], room]
@@ -89,13 +94,14 @@ def _link(moves: Chains, start: int) -> bool:
         side = _THERE if tables.slots[event] == moves.state[_HERE] else _HERE
         if not moves.available[event, moves.state[side]]:
             return False
-        for room in range(0 if moves.whole_slots else linked.shape[1]):
-            occupant = occupants[moves.state[side], room]
-            in_the_way = (room == own_room) & (occupant < events) & (not moves.rematch)
-            joins = ((tables.clashes.conflicts[event, occupant] != 0) | in_the_way) & ~linked[side, room]
-            linked[side, room] |= joins
-            chain[length, 0], chain[length, 1] = occupant, room
-            length += joins
+        if not moves.whole_slots:
+            for room in range(linked.shape[1]):
+                occupant = occupants[moves.state[side], room]
+                in_the_way = (room == own_room) & (occupant < events) & (not moves.rematch)
+                joins = ((tables.clashes.conflicts[event, occupant] != 0) | in_the_way) & ~linked[side, room]
+                linked[side, room] |= joins
+                chain[length, 0], chain[length, 1] = occupant, room
+                length += joins
         index += 1
     moves.state[_LENGTH] = length
     return True
@@ -117,7 +123,8 @@ def _gather_students(moves: Chains) -> None:
 @inline
 def _has_rooms(moves: Chains, side: int) -> bool:
     """Whether one slot can seat those who stay and those who come."""
-    matching, slot = moves.tables.seating, moves.state[side]
+    matching = moves.tables.seating
+    slot = moves.state[side]
     for word in range(matching.vacant.shape[1]):
         matching.vacant[TRIAL, word] = matching.vacant[slot, word]
     for room in range(moves.linked.shape[1]):
@@ -146,7 +153,11 @@ def _chains(solution: Schedule, *, whole_slots: bool, rematch: bool) -> Chains:
 
 @component
 class SwapSlots(Neighbourhood):
-    """Two slots trade all their events (thesis 6.6.5, N3)."""
+    """Two slots trade all their events.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.5, N3.
+    """
 
     works_on = Schedule
     moves = Chains
@@ -157,9 +168,13 @@ class SwapSlots(Neighbourhood):
 
 @component
 class KempeChain(Neighbourhood):
-    """Two slots trade an event and all that are linked to it by conflicts (thesis 6.6.5, N4).
+    """Kempe chains: two slots trade an event and all that are linked to it by conflicts.
 
-    With `rematch`, the rooms are then matched anew. Without, events in the same room are linked too.
+    Args:
+        rematch: Whether the rooms are then matched anew. If not, events in the same room are linked too.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.5, N4.
     """
 
     works_on = Schedule

@@ -39,7 +39,8 @@ class Clashes(NamedTuple):
     def enter(self, event: int, slot: int) -> None:
         for at in range(0, self.counts.shape[1], WIDTH):
             store(self.counts, slot, at, load(self.counts, slot, at) + load(self.conflicts, event, at))
-        self.address[_BYTE, event], self.address[_BIT, event] = slot >> 3, 1 << (slot & 7)
+        self.address[_BYTE, event] = slot >> 3
+        self.address[_BIT, event] = 1 << (slot & 7)
 
     def leave(self, event: int, slot: int) -> None:
         for at in range(0, self.counts.shape[1], WIDTH):
@@ -48,7 +49,8 @@ class Clashes(NamedTuple):
 
     def settle(self, slot: int) -> None:
         """Bring `admits` up to date, after events have entered or left a slot."""
-        bit, others = splat(1 << (slot & 7)), splat(~(1 << (slot & 7)))
+        bit = splat(1 << (slot & 7))
+        others = splat(~(1 << (slot & 7)))
         for at in range(0, self.counts.shape[1], WIDTH):
             count = load(self.counts, slot, at)
             for row, wanted in ((slot >> 3, 0), ((slot >> 3) + _ONE_CLASH, -1)):

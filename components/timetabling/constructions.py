@@ -61,7 +61,16 @@ class _Sequential(StepwiseConstruction):
 
 @component(preferred=True)
 class Greedy(_Sequential):
-    """Take the events in `order`. Of the cells that add least soft cost, `placement` picks (thesis 6.6.4)."""
+    """Take the events in a fixed order, and give each a slot and a room that add the least soft cost.
+
+    Args:
+        order: What makes an event hard to place, so that it comes early.
+        placement: The rule that picks among the slots and rooms that add the least soft cost.
+        repair: Places the events that are left over.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.4.
+    """
 
     order: Order = "fewest_rooms"
     placement: Placement = "quiet_room_early"
@@ -70,7 +79,16 @@ class Greedy(_Sequential):
 
 @component
 class Saturation(_Sequential):
-    """As Greedy, but the next event is one with the fewest slots left, and `order` breaks ties (Brélaz)."""
+    """As `Greedy`, but the next event is one with the fewest slots left, as in DSATUR.
+
+    Args:
+        order: Breaks the ties between events.
+        placement: The rule that picks among the slots and rooms that add the least soft cost.
+        repair: Places the events that are left over.
+
+    References:
+        Brélaz (1979). New methods to color the vertices of a graph. Communications of the ACM 22(4), 251-256.
+    """
 
     by_saturation = True
 
@@ -81,7 +99,14 @@ class Saturation(_Sequential):
 
 @component
 class SemiRandom(Construction):
-    """Give each event a random slot and match the rooms, then place those left over (thesis 6.7.2)."""
+    """Give each event a random slot and match the rooms. Those that do not fit get a random free slot.
+
+    Args:
+        repair: Places the events that are left over.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.7.2.
+    """
 
     works_on = Schedule
 

@@ -42,8 +42,11 @@ class CellMoves(NamedTuple):
         return len(self.occupants) if self.swaps else len(self.vacancies)
 
     def delta(self, item: int, option: int) -> float:
-        event, there = self.violators[item + 1], _target(self, option)
-        here, other, rooms = self.cells[event], self.occupants[there], self.unsuitable.shape[1]
+        event = self.violators[item + 1]
+        there = _target(self, option)
+        here = self.cells[event]
+        other = self.occupants[there]
+        rooms = self.unsuitable.shape[1]
         change = _violations(self, event, there) - _violations(self, event, here)
         if other != _VACANT:
             change += _violations(self, other, here) - _violations(self, other, there)
@@ -57,7 +60,8 @@ class CellMoves(NamedTuple):
         return bool(_target(self, option) != self.cells[self.violators[item + 1]])
 
     def apply(self, item: int, option: int) -> None:
-        event, there = signed(self.violators[item + 1]), _target(self, option)
+        event = signed(self.violators[item + 1])
+        there = _target(self, option)
         here, other = signed(self.cells[event]), signed(self.occupants[there])
         for mover, cell in ((event, there), (other, here)):
             self.occupants[cell] = mover
@@ -65,15 +69,17 @@ class CellMoves(NamedTuple):
                 _count(self, mover, -1)
                 self.cells[mover] = cell
                 _count(self, mover, 1)
-        for index in range(len(self.vacancies) if other == _VACANT else 0):
-            self.vacancies[index] = here if self.vacancies[index] == there else self.vacancies[index]
+        if other == _VACANT:
+            for index in range(len(self.vacancies)):
+                self.vacancies[index] = here if self.vacancies[index] == there else self.vacancies[index]
         _list_violators(self)
 
     def changes(self, item: int, option: int) -> int:
         return 1 if self.occupants[_target(self, option)] == _VACANT else 2
 
     def change(self, item: int, option: int, index: int) -> tuple[int, int]:
-        event, there = self.violators[item + 1], _target(self, option)
+        event = self.violators[item + 1]
+        there = _target(self, option)
         return (event, there) if index == 0 else (self.occupants[there], self.cells[event])
 
 
@@ -132,7 +138,8 @@ class Draft(Solution):
     @classmethod
     def of(cls, schedule: Schedule, run: Run) -> Draft:
         """A schedule, with its unplaced events in random vacant cells while there are any."""
-        fixed, timetable = schedule.instance, schedule.timetable()
+        fixed = schedule.instance
+        timetable = schedule.timetable()
         cells = np.where(timetable.slots >= 0, fixed.rooms * timetable.slots + timetable.rooms, -1)
         vacant = run.rng.permutation(np.setdiff1d(np.arange(SLOTS * fixed.rooms), cells))
         waiting = np.flatnonzero((cells < 0) & fixed.placeable)[: len(vacant)]
@@ -145,7 +152,8 @@ class Draft(Solution):
         return CellMoves._make((self.variables, *constraints, *self._tables, swaps))
 
     def refresh(self) -> None:
-        moves, placed = self.moves(swaps=True), np.flatnonzero(self.variables >= 0)
+        moves = self.moves(swaps=True)
+        placed = np.flatnonzero(self.variables >= 0)
         moves.misfits[:] = ~self.instance.available.T
         moves.occupants[:] = _VACANT
         moves.occupants[self.variables[placed]] = placed
@@ -153,7 +161,8 @@ class Draft(Solution):
         _count_all(moves)
 
     def evaluate(self) -> float:
-        fixed, placed = self.instance, np.flatnonzero(self.variables >= 0)
+        fixed = self.instance
+        placed = np.flatnonzero(self.variables >= 0)
         slots, rooms = np.divmod(self.variables, fixed.rooms)
         alone = ~fixed.instance.suitable[placed, rooms[placed]], ~fixed.available[placed, slots[placed]]
         together = (slots[placed, None] == slots) & (fixed.conflicts[placed, : fixed.events] == -1)
@@ -174,13 +183,21 @@ class _OnCells(Neighbourhood):
 
 @component
 class MoveViolator(_OnCells):
-    """Move an event that breaks a hard constraint to a vacant cell (thesis 6.6.5, N1)."""
+    """Move an event that breaks a hard constraint to a vacant cell, which is a room in a slot.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.5, N1.
+    """
 
     swaps = False
 
 
 @component(preferred=True)
 class MoveOrSwapViolator(_OnCells):
-    """Move an event that breaks a hard constraint, or swap it with any other (thesis 6.6.5, N1 and N2)."""
+    """Move an event that breaks a hard constraint to a vacant cell, or swap it with any other event.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.5, N1 and N2.
+    """
 
     swaps = True

@@ -42,11 +42,17 @@ class Repair(Block, ABC):
 
 @component(preferred=True)
 class Ejection(Repair):
-    """Put an unplaced event where the events that it ejects weigh least, and go on with those.
+    """Guided ejection search: put an unplaced event where those that it ejects weigh least, and repeat.
 
-    An event gains `growth` in weight each time that it is placed, so the awkward ones come to stay (Nagata
-    and Bräysy's guided ejection search, 2009). It may not return to a slot for an iteration for each unplaced
-    event, and up to `tenure` more.
+    Args:
+        growth: What an event's weight gains from 1 each time that it is placed, so the awkward ones come to
+            stay.
+        tenure: An ejected event may not return for an iteration for each unplaced event, and up to so many
+            more.
+
+    References:
+        Nagata and Bräysy (2009). A powerful route minimization heuristic for the vehicle routing problem with
+            time windows. Operations Research Letters 37(5), 333-338.
     """
 
     growth: Annotated[float, Range(1e-3, 10.0, log=True)] = 1.0
@@ -103,7 +109,10 @@ def _eject(tables: Tables, state: _State, random: RandomStream, steps: int) -> i
 def _cheapest_slot(tables: Tables, state: _State, random: RandomStream, event: int) -> tuple[int, int]:
     """The slot or -1, and who must leave it to free a room, besides the event's conflicts."""
     occupants, conflicts = tables.seating.occupants, tables.clashes.conflicts
-    least, ties, chosen, evicted = np.inf, 0, -1, _NOBODY
+    least = np.inf
+    ties = 0
+    chosen = -1
+    evicted = _NOBODY
     for slot in range(SLOTS):
         if not state.available[event, slot] or state.tabu_until[event, slot] > state.iteration[0]:
             continue

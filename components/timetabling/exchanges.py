@@ -35,12 +35,17 @@ class Exchanges(NamedTuple):
     movers: Array
 
     def items(self) -> int:
-        return len(self.tables.slots) + self.loose * _EXTRA_TURNS * self.tables.waiting.size()
+        extra = _EXTRA_TURNS * self.tables.waiting.size() if self.loose else 0
+        return len(self.tables.slots) + extra
 
     def options(self, item: int) -> int:
         # Few columns pass, in no pattern, so both loops count instead of branching.
-        tables, found, event, masks = self.tables, self.found, _event(self, item), 0
-        here, slots = _row_of(tables, event), tables.clashes.slots_of(event)
+        tables = self.tables
+        found = self.found
+        event = _event(self, item)
+        masks = 0
+        here = _row_of(tables, event)
+        slots = tables.clashes.slots_of(event)
         anyone = splat(-1 if self.loose and here == NOWHERE else 0)
         for at in range(0, self.eligible.shape[1], WIDTH):
             fitting = tables.clashes.partners(event, here, slots, anyone, at)
@@ -58,22 +63,30 @@ class Exchanges(NamedTuple):
         return count + (self.loose & (here != NOWHERE))
 
     def delta(self, item: int, option: int) -> float:
-        tables, event, partner = self.tables, _event(self, item), self.found[_PARTNERS, option]
-        here, there, nobody = _row_of(tables, event), _row_of(tables, partner), len(tables.slots)
+        tables = self.tables
+        event = _event(self, item)
+        partner = self.found[_PARTNERS, option]
+        here = _row_of(tables, event)
+        there = _row_of(tables, partner)
+        nobody = len(tables.slots)
         change = float(tables.diary.trade(tables.diary.attends, event, min(partner, nobody), here, there))
         if here == NOWHERE:
             change += (tables.penalties[partner] if partner < nobody else 0.0) - tables.penalties[event]
         return change + (tables.penalties[event] if there == NOWHERE else 0.0)
 
     def allowed(self, item: int, option: int) -> bool:
-        tables, event, partner = self.tables, _event(self, item), self.found[_PARTNERS, option]
+        tables = self.tables
+        event = _event(self, item)
+        partner = self.found[_PARTNERS, option]
         here, there = _row_of(tables, event), _row_of(tables, partner)
         if there != NOWHERE and not _may_take(self, event, there, partner):
             return False
         return partner >= len(tables.slots) or here == NOWHERE or _may_take(self, partner, here, event)
 
     def apply(self, item: int, option: int) -> None:
-        tables, event, partner = self.tables, _event(self, item), self.found[_PARTNERS, option]
+        tables = self.tables
+        event = _event(self, item)
+        partner = self.found[_PARTNERS, option]
         self.movers[0, 0], self.movers[1, 0] = event, partner
         here, there = _slot_of(tables, event), _slot_of(tables, partner)
         tables.trade(self.movers, self.changes(item, option), here, there)
@@ -82,7 +95,8 @@ class Exchanges(NamedTuple):
         return 2 if self.found[_PARTNERS, option] < len(self.tables.slots) else 1
 
     def change(self, item: int, option: int, index: int) -> tuple[int, int]:
-        event, partner = _event(self, item), self.found[_PARTNERS, option]
+        event = _event(self, item)
+        partner = self.found[_PARTNERS, option]
         mover, host = (event, partner) if index == 0 else (partner, event)
         return mover, _slot_of(self.tables, host)
 
@@ -97,7 +111,8 @@ def _event(moves: Exchanges, item: int) -> int:
 def _row_of(tables: Tables, column: int) -> int:
     events = len(tables.slots)
     slot = signed(tables.slots[unsigned(min(column, events - 1))])
-    return column - events if column >= events else NOWHERE if slot < 0 else slot
+    own = NOWHERE if slot < 0 else slot
+    return column - events if column >= events else own
 
 
 @inline
@@ -122,14 +137,23 @@ class _Exchange(Neighbourhood):
     def bind(self, solution: Schedule) -> Exchanges:
         events, columns = solution.instance.events, solution.instance.columns
         eligible = byte_matrix(1, columns)
-        eligible[0, :events], eligible[0, events:columns] = -self.with_events, -self.with_phantoms
-        found, movers = np.zeros((2, columns + 1), np.int64), np.zeros((2, 2), np.int64)
+        eligible[0, :events] = -1 if self.with_events else 0
+        eligible[0, events:columns] = -1 if self.with_phantoms else 0
+        found = np.zeros((2, columns + 1), np.int64)
+        movers = np.zeros((2, 2), np.int64)
         return Exchanges(solution.tables, eligible, self.rematch, solution.provisional, found, movers)
 
 
 @component
 class Move(_Exchange):
-    """Move an event to another slot. With `rematch`, others there may change rooms (thesis 6.6.5, N1)."""
+    """Move an event to another slot.
+
+    Args:
+        rematch: Whether the other events of a slot may change rooms to make way.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.5, N1.
+    """
 
     with_events = False
 
@@ -138,7 +162,14 @@ class Move(_Exchange):
 
 @component
 class Swap(_Exchange):
-    """Two events trade slots. With `rematch`, others there may change rooms (thesis 6.6.5, N2)."""
+    """Two events trade slots.
+
+    Args:
+        rematch: Whether the other events of a slot may change rooms to make way.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.5, N2.
+    """
 
     with_phantoms = False
 
@@ -147,6 +178,13 @@ class Swap(_Exchange):
 
 @component(preferred=True)
 class MoveOrSwap(_Exchange):
-    """The moves and the swaps of an event, in one list (thesis 6.6.5, N1 and N2)."""
+    """The moves and the swaps of an event, in one list.
+
+    Args:
+        rematch: Whether the other events of a slot may change rooms to make way.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.6.5, N1 and N2.
+    """
 
     rematch: bool = True

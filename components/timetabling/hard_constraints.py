@@ -18,10 +18,14 @@ _TYPICAL_VIOLATORS = 4
 
 @component
 class HardConstraintSolver(Repair):
-    """Force every event in, then descend on the violations; after `descents` tries, add tabu search.
+    """Force every event into a cell, and then descend on the number of violations until none is left.
 
-    Each tabu search ends once it has tried about `patience` x cells x events moves without a new best
-    (Algorithm 6.2).
+    Args:
+        descents: After so many descents, a tabu search follows each.
+        patience: That search ends once it has tried about patience x cells x events moves without a new best.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, Algorithm 6.2.
     """
 
     descents: Annotated[int, Range(0, 50)] = 5

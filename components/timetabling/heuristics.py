@@ -52,7 +52,8 @@ def ordered_events(fixed: InstanceTables, order: Order) -> Array:
 
 def preference(fixed: InstanceTables, placement: Placement) -> Preference:
     """Ties that the rule leaves go to the first slot, then to the first room."""
-    wanted_by, late = fixed.instance.suitable.sum(axis=0), SLOTS - 1 - _SLOT
+    wanted_by = fixed.instance.suitable.sum(axis=0)
+    late = SLOTS - 1 - _SLOT
     major = fixed.columns + fixed.rooms  # above any minor key
     cells, per_parallel, per_use = {
         "smallest_room": (fixed.instance.capacities.astype(np.int64) * major, -1, 0),

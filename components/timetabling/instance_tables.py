@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from slsrace.components.jit.jit import Array
 from slsrace.components.jit.lanes import byte_matrix
-from slsrace.instances.timetabling import SLOTS, Instance
+from slsrace.instances.timetabling import DAYS, PERIODS, SLOTS, Instance
 
-_BLOCK = 1024  # events whose shared students are counted at once, which bounds the memory
+_BATCH = 1024  # events whose shared students are counted at once, which bounds the memory
 
 
 class InstanceTables:
@@ -62,6 +62,12 @@ class InstanceTables:
         """Whether each event has a room and a slot, even in an empty timetable."""
         return np.asarray(self.instance.suitable.any(axis=1) & self.available.any(axis=1))
 
+    @cached_property
+    def days_are_alike(self) -> bool:
+        """Whether a timetable keeps its cost and its feasibility under any reordering of the days."""
+        weeks = self.available.reshape(self.events, DAYS, PERIODS)
+        return len(self.orders) == 0 and bool((weeks == weeks[:, :1]).all())
+
     def _conflicts(self) -> tuple[Array, Array]:
         """The mask of pairs that cannot share a slot, and each event's sum of students shared with others.
 
@@ -71,15 +77,16 @@ class InstanceTables:
         attends = instance.attends.astype(np.float32)
         confined = instance.suitable.sum(axis=1) == 1
         only_room = np.where(confined, instance.suitable.argmax(axis=1), -1 - np.arange(events))
-        conflicts, shared = byte_matrix(events, self.columns), np.zeros(events, np.int64)
-        for start in range(0, events, _BLOCK):
-            block = slice(start, min(start + _BLOCK, events))
-            common = attends[:, block].T @ attends
-            shared[block] = common.sum(axis=1, dtype=np.float64) - instance.sizes[block]
-            apart = (common > 0) | (only_room[block, None] == only_room)
+        conflicts = byte_matrix(events, self.columns)
+        shared = np.zeros(events, np.int64)
+        for start in range(0, events, _BATCH):
+            batch = slice(start, min(start + _BATCH, events))
+            common = attends[:, batch].T @ attends
+            shared[batch] = common.sum(axis=1, dtype=np.float64) - instance.sizes[batch]
+            apart = (common > 0) | (only_room[batch, None] == only_room)
             if instance.precedes is not None:
-                apart |= instance.precedes[block] | instance.precedes[:, block].T
-            conflicts[block, :events] = -apart.view(np.int8)
+                apart |= instance.precedes[batch] | instance.precedes[:, batch].T
+            conflicts[batch, :events] = -apart.view(np.int8)
         conflicts[np.arange(events), np.arange(events)] = -2
         return conflicts, shared
 

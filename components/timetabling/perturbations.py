@@ -16,7 +16,15 @@ from slsrace.instances.timetabling import SLOTS, UNPLACED
 
 @component
 class RefillSlots(Perturbation):
-    """Empty `slots` random timeslots, and place their events anew (thesis 6.5.2)."""
+    """Empty some random slots, and place their events anew.
+
+    Args:
+        construction: Places them.
+        slots: How many are emptied.
+
+    References:
+        Chiarandini (2005). PhD thesis, TU Darmstadt, section 6.5.2.
+    """
 
     works_on = Schedule
 

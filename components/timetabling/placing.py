@@ -58,16 +58,20 @@ def place(tables: Tables, plan: Plan, random: RandomStream) -> None:
 
 @inline
 def _bring_forward_tightest(tables: Tables, plan: Plan, turn: int) -> None:
-    counts, events, open_slots = tables.clashes.counts, plan.events, plan.open_slots
+    counts = tables.clashes.counts
+    events = plan.events
+    open_slots = plan.open_slots
     for at in range(0, counts.shape[1], WIDTH):
         count = splat(0)
         for slot in range(SLOTS):
             count -= equal(load(counts, slot, at), splat(0))
         store(open_slots, 0, at, count)
-    tightest, fewest = turn, SLOTS + 1
+    tightest = turn
+    fewest = SLOTS + 1
     for index in range(turn, len(events)):
         if open_slots[0, events[index]] < fewest:
-            tightest, fewest = index, open_slots[0, events[index]]
+            tightest = index
+            fewest = open_slots[0, events[index]]
     for index in range(tightest, turn, -1):
         events[index], events[index - 1] = events[index - 1], events[index]
 
@@ -101,9 +105,12 @@ def _preferred_cell(tables: Tables, plan: Plan, event: int, limit: float) -> tup
     matching, preference = tables.seating, plan.preference
     lowest, cell = np.inf, (0, 0)
     for slot in range(SLOTS):
-        for room in range(len(plan.uses) if plan.costs[slot] <= limit else 0):
-            if matching.suits[event, room] and matching.occupants[slot, room] >= len(tables.slots):
-                rank = preference.per_parallel * plan.parallel[slot] + preference.per_use * plan.uses[room]
-                if rank + preference.cells[slot, room] < lowest:
-                    lowest, cell = rank + preference.cells[slot, room], (slot, room)
+        if plan.costs[slot] <= limit:
+            for room in range(len(plan.uses)):
+                if matching.suits[event, room] and matching.occupants[slot, room] >= len(tables.slots):
+                    rank = (
+                        preference.per_parallel * plan.parallel[slot] + preference.per_use * plan.uses[room]
+                    )
+                    if rank + preference.cells[slot, room] < lowest:
+                        lowest, cell = rank + preference.cells[slot, room], (slot, room)
     return cell

@@ -22,12 +22,20 @@ _SURCHARGE = 0.05
 
 @component
 class Relaxed(Search):
-    """Let `search` leave events unplaced for a while, which frees a timetable too tight to move.
+    """Let a search leave events unplaced for a while, which frees a timetable that is too tight to move.
 
-    An unplaced event costs `price` for each student, with its size drawn towards the mean by `evenness`. The
-    price grows by the factor `rise` over the budget. After the share `grace` of it, whichever events are
-    out grow dearer until all are back. If half of what was left does not bring them back, `search` starts
-    afresh without the relaxation. The result is the best timetable by the true cost.
+    The result is the best timetable by the true cost. When the share s of the budget is spent, an unplaced
+    event costs
+
+        price x rise^s x ((1 - evenness) x its students + evenness x the mean event's students)
+
+    Args:
+        search: Minimises the soft cost plus those prices.
+        price: For each student, at the start.
+        rise: The factor by which the price grows over the budget.
+        evenness: How far all events cost alike.
+        grace: After this share of the budget, events grow dearer for as long as they are out. If half of what
+            was left does not bring them all back, `search` starts afresh without the relaxation.
     """
 
     works_on = Schedule
@@ -87,7 +95,11 @@ class _LooseSchedule(Schedule):
 
 @component
 class EventSize(Temperature):
-    """`factor` times the mean number of students in an event, which is the scale of a move's cost."""
+    """The temperature is factor x the mean number of students in an event: the scale of a move's cost.
+
+    Args:
+        factor: At 1, a worsening of that size is accepted with probability 1/e.
+    """
 
     works_on = Schedule
 

@@ -72,7 +72,8 @@ class RoomMatching(NamedTuple):
         """Bring `opens` up to date, after the occupants of a slot have changed."""
         # A room leads to each room that suits its occupant. It can be cleared if it leads, in any number of
         # steps, to the room of the one who leaves. A phantom suits all rooms, so vacancies need no case.
-        reach, rooms = self.reach, self.occupants.shape[1] - 1
+        reach = self.reach
+        rooms = self.occupants.shape[1] - 1
         for plane in range(len(reach)):
             for at in range(0, reach.shape[1], WIDTH):
                 leads = splat(0)
@@ -118,10 +119,14 @@ class RoomMatching(NamedTuple):
 @inline
 def _path_to_vacancy(matching: RoomMatching, event: int, slot: int) -> int:
     """Breadth first. Returns a vacant room or -1, and leaves in _SOURCE whose occupant takes each room."""
-    search, words = matching.search, matching.vacant.shape[1]
+    search = matching.search
+    words = matching.vacant.shape[1]
     for word in range(words):
         search[_SEEN, word] = 0
-    mover, source, head, tail = event, -1, 0, 0
+    mover = event
+    source = -1
+    head = 0
+    tail = 0
     while True:
         for word in range(words):
             fresh = signs(load(matching.suits, mover, word * WIDTH)) & ~search[_SEEN, word]
@@ -143,7 +148,8 @@ def _path_to_vacancy(matching: RoomMatching, event: int, slot: int) -> int:
 
 
 def new_room_matching(fixed: InstanceTables) -> RoomMatching:
-    rooms, planes = fixed.rooms, len(fixed.suit_bits)
+    rooms = fixed.rooms
+    planes = len(fixed.suit_bits)
     return RoomMatching(
         fixed.suits,
         fixed.suit_bits,

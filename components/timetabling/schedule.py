@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import permutations
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -13,7 +15,9 @@ from slsrace.components.timetabling.instance_tables import InstanceTables
 from slsrace.components.timetabling.room_matching import clear_room_matching, new_room_matching
 from slsrace.components.timetabling.soft_costs import new_soft_costs, soft_cost
 from slsrace.components.timetabling.tables import Tables
-from slsrace.instances.timetabling import SLOTS, UNPLACED, Timetable, check, list_violations
+from slsrace.instances.timetabling import DAYS, PERIODS, SLOTS, UNPLACED, Timetable, check, list_violations
+
+_ORDERS_OF_DAYS = np.array(list(permutations(range(DAYS))))
 
 
 class Schedule(Solution):
@@ -50,7 +54,8 @@ class Schedule(Solution):
         return bool((self.variables >= 0)[self.instance.placeable].all())
 
     def refresh(self) -> None:
-        tables, wanted = self.tables, self.variables.copy()
+        tables = self.tables
+        wanted = self.variables.copy()
         clear_clashes(tables.clashes, self.instance)
         clear_room_matching(tables.seating, self.instance)
         refill(tables.waiting, np.flatnonzero(self.instance.placeable))
@@ -62,7 +67,8 @@ class Schedule(Solution):
         return soft_cost(self.tables.diary) + self._penalty()
 
     def check(self) -> float:
-        instance, timetable = self.instance.instance, self.timetable()
+        instance = self.instance.instance
+        timetable = self.timetable()
         if any(violation.kind != "unplaced" for violation in list_violations(instance, timetable)):
             return np.inf
         return check(instance, timetable).soft_cost + self._penalty()
@@ -79,13 +85,20 @@ class Schedule(Solution):
         return np.where(self.variables >= 0, np.maximum(saved, 0), self.instance.instance.sizes + 1.0)
 
     def distance(self, first: NDArray[np.int32], second: NDArray[np.int32]) -> int:
-        """The partition distance: slots may be renamed for free (thesis 6.7.4)."""
-        from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+        """The events that must change their slot, once whole days are reordered at best (thesis 6.7.4).
 
-        common = np.zeros((SLOTS + 1, SLOTS + 1), np.int64)
-        np.add.at(common, (first, second), 1)
-        staying = common[linear_sum_assignment(common[:SLOTS, :SLOTS], maximize=True)].sum()
-        return int(len(first) - staying - common[UNPLACED, UNPLACED])
+        Soft costs depend on the period, so slots cannot be renamed singly. Nor can days, where closed slots
+        or precedences tell them apart.
+        """
+        if not self.instance.days_are_alike:
+            return super().distance(first, second)
+        first_day, first_period = np.divmod(first, PERIODS)
+        second_day, second_period = np.divmod(second, PERIODS)
+        matched = (first >= 0) & (second >= 0) & (first_period == second_period)
+        common = np.zeros((DAYS, DAYS), np.int64)
+        np.add.at(common, (first_day[matched], second_day[matched]), 1)
+        staying = common[np.arange(DAYS), _ORDERS_OF_DAYS].sum(axis=1).max()
+        return int(np.count_nonzero((first >= 0) | (second >= 0)) - staying)
 
     def _penalty(self) -> float:
         return float(self.penalties[self.variables < 0].sum())

@@ -26,20 +26,25 @@ class SoftCosts(NamedTuple):
     margins: Array  # [slot, student]: the cost with the slot busy minus that with it free. Last, zeros
 
     def toggle(self, event: int, slot: int) -> None:
-        """Enter an event in its students' diaries, or strike it out."""
+        """Make a slot busy for an event's students, or free it again."""
         row = _row(slot)
         for at in range(0, self.busy.shape[1], WIDTH):
             store(self.busy, row, at, load(self.busy, row, at) ^ load(self.attends, event, at))
 
     def settle(self, day: int) -> None:
         """Bring the loads and margins of a day up to date."""
-        busy, first, none = self.busy, day * _DAY_ROWS + 1, splat(0)
+        busy = self.busy
+        first = day * _DAY_ROWS + 1
+        none = splat(0)
         for at in range(0, busy.shape[1], WIDTH):
             taken = none
             for period in range(PERIODS):
                 taken += load(busy, first + period, at)
             store(self.loads, day, at, taken)
-            earliest, earlier, now, later = none, none, load(busy, first, at), load(busy, first + 1, at)
+            earliest = none
+            earlier = none
+            now = load(busy, first, at)
+            later = load(busy, first + 1, at)
             for period in range(PERIODS):
                 latest = load(busy, first + period + 2, at) if period + 2 < PERIODS else none
                 in_a_row = (earliest & earlier) + (earlier & later) + (later & latest)
@@ -47,7 +52,10 @@ class SoftCosts(NamedTuple):
                 store(
                     self.margins, day * PERIODS + period, at, splat(period == PERIODS - 1) + lonely - in_a_row
                 )
-                earliest, earlier, now, later = earlier, now, later, latest
+                earliest = earlier
+                earlier = now
+                now = later
+                later = latest
 
     def trade(self, groups: Array, first: int, second: int, here: int, there: int) -> int:
         """The change in soft cost if the students of groups[first] go from `here` to `there`, and those of

@@ -26,7 +26,7 @@ class Tables(NamedTuple):
     order_starts: Array
     orders: Array
     clashes: Clashes
-    seating: RoomMatching
+    seating: RoomMatching  # these two fields keep the names that they were released under
     diary: SoftCosts
     waiting: SparseSet  # the events that have no slot, and could have one
 
@@ -38,7 +38,8 @@ class Tables(NamedTuple):
 
     def move_cost(self, event: int, slot: int) -> float:
         """The change in cost if an event goes to another slot."""
-        here, nobody = self.slots[event], len(self.slots)
+        here = self.slots[event]
+        nobody = len(self.slots)
         change = self.diary.trade(self.diary.attends, event, nobody, NOWHERE if here < 0 else here, slot)
         return float(change - (self.penalties[event] if here < 0 else 0.0))
 
@@ -57,8 +58,9 @@ class Tables(NamedTuple):
             if other >= 0 and (other - slot) * self.orders[row, 1] <= 0:
                 return False
         occupants, clashes = self.seating.occupants, 0
-        for room in range(occupants.shape[1] if occupants.shape[1] > _MOST_CLASHES else 0):
-            clashes -= self.clashes.conflicts[event, occupants[slot, room]]
+        if occupants.shape[1] > _MOST_CLASHES:
+            for room in range(occupants.shape[1]):
+                clashes -= self.clashes.conflicts[event, occupants[slot, room]]
         return clashes <= _MOST_CLASHES
 
     def lift(self, event: int) -> None:

@@ -1,4 +1,4 @@
-"""One more neighbourhood for timetabling, and a space narrowed to the blocks that it should be tried with.
+"""One more neighbourhood for timetabling, and a space narrowed to the components to try it with.
 
 race generate timetabling --count 6 --out train
 race run evenings.py train --cutoff 0.2s --runs 300 --out results

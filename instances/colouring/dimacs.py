@@ -21,6 +21,9 @@ MOST_BINARY_VERTICES = 50_000
 
 _KINDS = ("edge", "edges", "col", "band")
 _CHARACTERS_PER_RECORD = 64
+_CHARACTERS_PER_COORDINATE = 24
+_MOST_DIMENSIONS = 16  # that extend the size which a file may have
+_REAL_NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 _BINARY_START = re.compile(rb"([0-9]{1,9})\r?\n[cp]\s")
 # Runs of well-formed edges are converted at once. All else goes line by line, which also finds the faults.
 _EDGE_RUNS = {
@@ -60,7 +63,9 @@ def read_records(path: StrPath) -> Records:
 
 class _Reader:
     def __init__(self, file: TextFile) -> None:
-        self._file, self._records = file, Records()
+        self._file = file
+        self._records = Records()
+        self._points = 0
 
     def text(self) -> Records:
         for piece in self._file.pieces():
@@ -111,9 +116,12 @@ class _Reader:
 
     def _lines(self, text: str) -> None:
         readers = {"p": self._header, "e": self._edge, "n": self._demand, "f": self._list}
+        readers |= {"d": self._metric, "v": self._coordinates, "x": self._parameter}
         for letter, *words in self._file.words(text):
             if letter.lower() not in readers:
-                raise self._file.error(f"a line must start with c, p, e, n or f, not {letter[:40]!r}")
+                raise self._file.error(
+                    f"a line must start with c, p, e, n, f, d, v or x, not {letter[:40]!r}"
+                )
             if letter.lower() != "p":
                 self._require_header()
             readers[letter.lower()](words)
@@ -136,7 +144,8 @@ class _Reader:
 
     def _demand(self, words: list[str]) -> None:
         self._expect(len(words) == 2, "n VERTEX DEMAND", words)
-        vertex, demand = self._vertex(words[0]), self._file.number(words[1], "a demand", 1, MOST_DEMAND)
+        vertex = self._vertex(words[0])
+        demand = self._file.number(words[1], "a demand", 1, MOST_DEMAND)
         if (earlier := self._records.demands.setdefault(vertex, demand)) != demand:
             raise self._file.error(f"vertex {vertex + 1} has the demands {earlier} and {demand}")
 
@@ -147,6 +156,20 @@ class _Reader:
         if set(self._records.lists.setdefault(vertex, tuple(listed))) != listed:
             raise self._file.error(f"vertex {vertex + 1} has two different lists of colours")
         self._file.limit += _CHARACTERS_PER_RECORD * (len(listed) // 16)
+
+    # The next three tell how a graph was made. Its edges are listed all the same, so they are only checked.
+    def _metric(self, words: list[str]) -> None:
+        self._expect(len(words) == 2 and words[0].isdecimal(), "d DIMENSIONS METRIC", words)
+
+    def _coordinates(self, words: list[str]) -> None:
+        self._expect(bool(words) and all(map(_REAL_NUMBER.fullmatch, words)), "v COORDINATE ...", words)
+        self._points += 1
+        if self._points > self._records.vertices:
+            raise self._file.error(f"there are more 'v' lines than the {self._records.vertices} vertices")
+        self._file.limit += _CHARACTERS_PER_COORDINATE * min(len(words), _MOST_DIMENSIONS)
+
+    def _parameter(self, words: list[str]) -> None:
+        self._expect(len(words) >= 2, "x PARAMETER VALUE", words)
 
     def _vertex(self, word: str) -> int:
         return self._file.number(word, "a vertex", 1, self._records.vertices) - 1
@@ -161,7 +184,8 @@ class _Reader:
 
     def _compare_counts(self) -> None:
         # Many public files count each edge twice, or list it twice, so only a shortfall is suspect.
-        found, claimed = len(self._records.edges), self._records.claimed_edges
+        found = len(self._records.edges)
+        claimed = self._records.claimed_edges
         if found < claimed and 2 * found != claimed:
             shortfall = f"the header promises {claimed:,} edges, but the file has {found:,}"
             if self._file.ends_abruptly or not found:

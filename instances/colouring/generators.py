@@ -110,11 +110,13 @@ def quasigroup(*, order: int = 18, holes: int | None = None, seed: int | None = 
     rng = generator_for(order, 0.0, seed)
     holes = min(round(1.6 * order**1.55), order**2) if holes is None else holes
     whole_numbers("the number of holes", holes, 0, order**2)
-    square, used = np.zeros((order, order), np.int32), np.zeros((order, order), bool)
+    square = np.zeros((order, order), np.int32)
+    used = np.zeros((order, order), bool)
     for row in square:  # by Hall's theorem, a Latin rectangle always has a next row
         columns, row[:] = linear_sum_assignment(np.where(used, np.inf, rng.random(used.shape)))
         used[columns, row] = True
-    cells, hidden = np.arange(order**2, dtype=np.int32).reshape(order, order), square.ravel()
+    cells = np.arange(order**2, dtype=np.int32).reshape(order, order)
+    hidden = square.ravel()
     edges = np.concatenate([cells, cells.T])[:, np.transpose(np.triu_indices(order, 1))].reshape(-1, 2)
     given = {cell: (int(hidden[cell]),) for cell in rng.permutation(order**2)[holes:].tolist()}
     return Graph(order**2, edges, lists=given), hidden
@@ -177,7 +179,8 @@ def _planted(vertices: int, pairs: Integers, hidden: Integers | None) -> Planted
 def _even_block(rows: int, columns: int, density: float, rng: np.random.Generator) -> tuple[Integers, ...]:
     """Random cells of a matrix, as many in each row, and about as many in each column."""
     count = round(density * rows * columns)
-    block, load = np.zeros((rows, columns), bool), np.zeros(columns)
+    block = np.zeros((rows, columns), bool)
+    load = np.zeros(columns)
     for position, row in enumerate(rng.permutation(rows)):
         share = count // rows + (position < count % rows)
         # The emptiest columns go first, more strictly as fewer rows are left to even them out.

@@ -37,7 +37,8 @@ class TextFile:
                     raise self.error(
                         f"the file is far too long for its graph: over {self.limit:,} characters"
                     )
-                self.line, self.ends_abruptly = first, not piece.endswith("\n")
+                self.line = first
+                self.ends_abruptly = not piece.endswith("\n")
                 yield piece
                 first += piece.count("\n")
 
@@ -61,19 +62,37 @@ class TextFile:
 
 
 def read_colours(path: StrPath, demands: Sequence[int]) -> list[int]:
-    """The colours in a solution file, from 0. It has a line for each vertex, with as many as that demands."""
+    """The colours in a solution file, from 0. Each vertex has a line, with as many colours as it demands.
+
+    The lines are bare and in order, or they are DIMACS's `l VERTEX COLOUR`, in any order. Its lines `s` and
+    `b` state a cost and a bound, which a checker has no use for.
+    """
     file = TextFile(path, limit=SPARE_CHARACTERS + 32 * sum(demands))
-    colours: list[int] = []
-    vertex = 0
+    colours: dict[int, list[int]] = {}
+    labelled: bool | None = None
     for piece in file.pieces():
         for words in file.words(piece):
+            letter = words[0].lower()
+            if letter in ("s", "b"):
+                continue
+            if letter == "p":
+                raise file.error("this is a graph, where its colouring was expected")
+            if labelled is None:
+                labelled = letter == "l"
+            vertex = len(colours)
+            if labelled:
+                if letter != "l" or len(words) < 2:
+                    raise file.error(f"expected 'l VERTEX COLOUR', found {' '.join(words)[:60]!r}")
+                vertex = file.number(words[1], "a vertex", 1, len(demands)) - 1
+                words = words[2:]
             if vertex == len(demands):
                 raise file.error(f"the graph has only {len(demands)} vertices, but more lines follow")
+            if vertex in colours:
+                raise file.error(f"vertex {vertex + 1} has a second line")
             if len(words) != demands[vertex]:
-                wanted = f"{demands[vertex]} colour{'s' * (demands[vertex] > 1)}"
+                wanted = "1 colour" if demands[vertex] == 1 else f"{demands[vertex]} colours"
                 raise file.error(f"vertex {vertex + 1} needs {wanted}, but its line has {len(words)}")
-            colours += (file.number(word, "a colour", 1, 999_999_999) - 1 for word in words)
-            vertex += 1
-    if vertex < len(demands):
-        raise file.error(f"the file ends after {vertex} of the graph's {len(demands)} vertices")
-    return colours
+            colours[vertex] = [file.number(word, "a colour", 1, 999_999_999) - 1 for word in words]
+    if len(colours) < len(demands):
+        raise file.error(f"the file ends after {len(colours)} of the graph's {len(demands)} vertices")
+    return [colour for vertex in range(len(demands)) for colour in colours[vertex]]

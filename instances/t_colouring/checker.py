@@ -36,7 +36,8 @@ def check(instance: Instance, colouring: ArrayLike) -> Verdict:
 
 def list_violations(instance: Instance, colouring: ArrayLike) -> list[Violation]:
     """Every pair of colours that are too close, in the order of the vertices concerned."""
-    sets, found = instance.sets(colouring), []
+    sets = instance.sets(colouring)
+    found = []
     for vertex, gap in enumerate(instance.own_separations.tolist()):
         for low, high in combinations(sets[vertex], 2):
             if high - low < gap:

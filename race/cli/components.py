@@ -1,4 +1,4 @@
-"""`race components`: the blocks and the presets."""
+"""`race components`: the components and the presets."""
 
 import json
 from typing import Annotated, Literal
@@ -16,7 +16,7 @@ def components(
         Literal["text", "json", "markdown"], typer.Option("--format", help="How to write them.")
     ] = "text",
 ) -> None:
-    """List the blocks, their slots and ranges, and the presets.
+    """List the components, their slots and ranges, and the presets.
 
     \b
     Example:

@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import sys
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -74,6 +75,8 @@ def generate(
     package = importlib.import_module(f"slsrace.instances.{chosen.package}")
     generator = getattr(package, chosen.generator)
     _refuse_foreign(kind, sizes, generator)
+    if variability and colours is None:
+        print("warning: --variability has no effect without --colours", file=sys.stderr)
     paths = [
         out / f"{kind}-{seed}-{number:0{len(str(count))}}{chosen.suffix}" for number in range(1, count + 1)
     ]

@@ -20,7 +20,7 @@ def landscape(
         typer.Option(
             "--neighbourhood",
             "--neighborhood",
-            metavar="BLOCK",
+            metavar="NAME",
             help="A name, or 'Name(setting=value)'.  [default: the problem's preferred one]",
         ),
     ] = None,
@@ -44,10 +44,11 @@ def landscape(
     from slsrace.components.landscape import survey_landscape
     from slsrace.race.analysis import landscapes
     from slsrace.race.analysis.plots import plot_format
-    from slsrace.race.cli.problems import chosen_problem, compiling_announced
+    from slsrace.race.cli.problems import chosen_problem, compiling_announced, refuse_unwritable
 
     if plot is not None:
         plot_format(plot)
+        refuse_unwritable("--plot", plot)
     found = chosen_problem(instance, problem, blocks)
     block = None if neighbourhood is None else _named_neighbourhood(neighbourhood, found)
     with compiling_announced():

@@ -1,5 +1,6 @@
 """What the commands on a single instance share."""
 
+import os
 import signal
 import sys
 import threading
@@ -17,7 +18,8 @@ ProblemOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="The problem, if the file does not tell it.")
 ]
 BlocksOption = Annotated[
-    list[Path] | None, typer.Option(metavar="FILE.py", help="A file that registers your blocks or problem.")
+    list[Path] | None,
+    typer.Option(metavar="FILE.py", help="A file that registers your components or problem."),
 ]
 
 _VIOLATIONS_SHOWN = 20
@@ -34,7 +36,32 @@ def chosen_problem(instance: Path, name: str | None, blocks: Sequence[Path] | No
     from slsrace.components.running.problems import find_problem, problem_of
 
     load_blocks(blocks)
+    if name is None and instance.is_dir():
+        raise ValueError(f"{instance} is a folder, but this command takes one instance file")
     return problem_of(instance) if name is None else find_problem(name)
+
+
+def is_instance(path: Path, problem: "Problem") -> bool:
+    """Whether a file is named as the problem's instances are, and reads as one."""
+    try:
+        if path.is_file() and problem.recognises(path):
+            problem.read(path)
+            return True
+    except Exception:  # a user's reader may meet a foreign file with any error
+        pass
+    return False
+
+
+def refuse_unwritable(flag: str, path: Path | None) -> None:
+    """Checked first, so that a long search is not lost to a slip in the name."""
+    if path is None:
+        return
+    if path.is_dir():
+        raise ValueError(f"{flag} {path} is a folder. Give the name of a file.")
+    if not path.parent.is_dir():
+        raise ValueError(f"{flag} {path}: there is no folder {path.parent}")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise ValueError(f"{flag} {path}: there is no permission to write it")
 
 
 def describe_verdict(assessment: "Assessment", *, every_violation: bool = False) -> str:

@@ -1,4 +1,4 @@
-"""`race solve`: one algorithm of blocks on one instance."""
+"""`race solve`: one algorithm of components on one instance."""
 
 import json
 import sys
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from slsrace.race.cli.problems import BlocksOption, ProblemOption
+from slsrace.race.cli.problems import BlocksOption, ProblemOption, is_instance, refuse_unwritable
 
 if TYPE_CHECKING:
     from slsrace.components import Problem
@@ -62,8 +62,12 @@ def solve(
     )
 
     seconds = duration_option("--cutoff", cutoff)
-    _refuse_unwritable(out, instance)
+    refuse_unwritable("--out", out)
     found = chosen_problem(instance, problem, blocks)
+    if out is not None:
+        inputs = dict.fromkeys(blocks or (), "the file of --blocks")
+        inputs |= {Path(config): "the configuration"} if config and config not in found.presets else {}
+        _refuse_overwriting(out, found, {**inputs, instance: "the instance"})
     try:
         solver = assemble(found, algorithm := _algorithm(config, found))
     except ValueError as error:
@@ -91,7 +95,8 @@ def solve(
     else:
         print(describe_verdict(assessment))
         name = algorithm if isinstance(algorithm, str) else config or "the default"
-        print(f"Found by {name} in {result.seconds:.2f} s and {result.steps:,} steps, with seed {seed}.")
+        effort = f"{result.seconds:.2f} s and {result.steps:,} steps"
+        print(f"Found by {name} for {found.name} in {effort}, with seed {seed}.")
         print("Give --out to keep the solution." if out is None else f"Written to {out}.")
     for obstacle in obstacles:
         print(f"No solution can be feasible: {obstacle}", file=sys.stderr)
@@ -109,23 +114,19 @@ def _algorithm(config: str | None, problem: "Problem") -> Any:
         return config
     if Path(config).is_dir():
         raise ValueError(f"{config} is a folder. Save its winner first: race export {config} --format json")
+    if is_instance(Path(config), problem):
+        raise ValueError(f"{config} is an instance. --config takes a preset, or a file from `race export`.")
     export = read_export(config)
     if export.problem not in (None, problem.name):
         raise ValueError(f"{config} was tuned for {export.problem}, but the instance is of {problem.name}")
     return export.config
 
 
-def _refuse_unwritable(out: Path | None, instance: Path) -> None:
-    """Checked first, so that a long search is not lost to a slip in the name."""
-    import os
-
-    if out is None:
+def _refuse_overwriting(out: Path, problem: "Problem", inputs: dict[Path, str]) -> None:
+    if not out.is_file():
         return
-    if out.is_dir():
-        raise ValueError(f"--out {out} is a folder. Give the name of a file.")
-    if out.exists() and instance.exists() and out.samefile(instance):
-        raise ValueError(f"--out {out} is the instance itself. Give another name.")
-    if not out.parent.is_dir():
-        raise ValueError(f"--out {out}: there is no folder {out.parent}")
-    if not os.access(out if out.exists() else out.parent, os.W_OK):
-        raise ValueError(f"--out {out}: there is no permission to write it")
+    for path, role in inputs.items():
+        if path.exists() and out.samefile(path):
+            raise ValueError(f"--out {out} is {role} itself. Give another name.")
+    if is_instance(out, problem):
+        raise ValueError(f"--out {out} holds an instance, which would be lost. Give another name.")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from slsrace.race.cli.problems import BlocksOption, ProblemOption
+from slsrace.race.cli.problems import BlocksOption, ProblemOption, is_instance
 
 
 def verify(
@@ -25,8 +25,12 @@ def verify(
     from slsrace.race.cli.errors import FAILED
     from slsrace.race.cli.problems import chosen_problem, describe_verdict
 
-    found = chosen_problem(instance, problem, blocks)
-    verdict = found.verify(found.read(instance), solution)
+    try:
+        found = chosen_problem(instance, problem, blocks)
+        verdict = found.verify(found.read(instance), solution)
+    except ValueError:
+        _refuse_misplaced_instance(instance, solution)
+        raise
     if as_json:
         details = {**verdict.counts, "violations": list(verdict.violations)}
         print(json.dumps({"feasible": verdict.feasible, "cost": verdict.cost, **details}))
@@ -34,3 +38,16 @@ def verify(
         print(describe_verdict(verdict, every_violation=True))
     if not verdict.feasible:
         raise typer.Exit(FAILED)
+
+
+def _refuse_misplaced_instance(first: Path, second: Path) -> None:
+    from slsrace.components.running.problems import find_problem, problem_names
+
+    for problem in map(find_problem, problem_names()):
+        if is_instance(second, problem):
+            advice = (
+                ""
+                if is_instance(first, problem)
+                else f" The instance goes first: race verify {second} {first}"
+            )
+            raise ValueError(f"{second} is an instance of {problem.name}, not a solution.{advice}") from None

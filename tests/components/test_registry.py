@@ -96,7 +96,7 @@ def test_a_space_narrowed_by_blocks(toy):
 def test_wrong_values_and_misfits_name_the_block(toy):
     with pytest.raises(BlockError, match=r"Geometric: rate must be a number from 0.8 to 0.9999, not 2"):
         Geometric(rate=2)
-    with pytest.raises(BlockError, match="Annealing: neighbourhood must be a Neighbourhood block, not 3"):
+    with pytest.raises(BlockError, match="Annealing: neighbourhood must be a Neighbourhood component, not 3"):
         Annealing(3)
     with pytest.raises(BlockError, match="Move works on a Schedule, not on a Bits"):
         assemble(toy.problem, Improve(toy.start, Annealing(Move())))
@@ -112,7 +112,7 @@ def test_faulty_declarations_name_the_block():
         component(type("Idle", (Search,), {}))
     with pytest.raises(BlockError, match="Vague: size needs a Range"):
         component(type("Vague", (Search,), {"__annotations__": {"size": int}, "improve": print}))
-    with pytest.raises(BlockError, match="a block named Annealing is already registered"):
+    with pytest.raises(BlockError, match="a component named Annealing is already registered"):
         component(type("Annealing", (Search,), {"improve": print}))
 
 

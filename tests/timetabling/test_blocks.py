@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import replace
-from itertools import product
+from itertools import permutations, product
 from pathlib import Path
 from typing import get_args
 
@@ -58,31 +58,31 @@ NEIGHBOURHOODS = [
 ]
 
 
-def faculty_of(name, seed=1):
+def tables_of(name, seed=1):
     return PROBLEM.prepare(generate(**SIZES[name], seed=seed)[0])
 
 
-def scattered(faculty, seed=0):
+def scattered(prepared, seed=0):
     """A timetable with many unplaced events."""
-    return Schedule(faculty, np.random.default_rng(seed).integers(45, size=faculty.events))
+    return Schedule(prepared, np.random.default_rng(seed).integers(45, size=prepared.events))
 
 
 @pytest.mark.parametrize("name", SIZES)
 @pytest.mark.parametrize("neighbourhood", NEIGHBOURHOODS, ids=repr)
 def test_every_delta_is_the_checker_s(neighbourhood, name):
-    faculty, run = faculty_of(name), Run(steps=10**6, seed=1)
-    partial = scattered(faculty)
+    prepared, run = tables_of(name), Run(steps=10**6, seed=1)
+    partial = scattered(prepared)
     if neighbourhood.works_on is Draft:
         assert check_neighbourhood(neighbourhood, Draft.of(partial, run), moves=40) == 40
     else:
-        for schedule in (partial, Greedy().build(faculty, run)):
+        for schedule in (partial, Greedy().build(prepared, run)):
             assert check_neighbourhood(neighbourhood, schedule, moves=12) == 12
 
 
 def test_deltas_hold_while_events_may_leave():
     run = Run(steps=10**6, seed=1)
     loose = _LooseSchedule(
-        Greedy().build(faculty_of("with orders"), run), Relaxed(Annealing(MoveOrSwap())), run
+        Greedy().build(tables_of("with orders"), run), Relaxed(Annealing(MoveOrSwap())), run
     )
     assert check_neighbourhood(MoveOrSwap(), loose, moves=150) == 150
     assert (loose.variables < 0).any()
@@ -136,10 +136,10 @@ def test_a_count_of_clashes_never_wraps_around():
 
 
 def test_the_sixty_constructions_differ_and_are_feasible():
-    faculty, built = faculty_of("plain"), set()
+    prepared, built = tables_of("plain"), set()
     for order, placement in product(get_args(Order), get_args(Placement)):
-        schedule = Greedy(order, placement).build(faculty, Run(steps=10**6, seed=1))
-        assert schedule.cost == schedule.check() == check(faculty.instance, schedule.timetable()).soft_cost
+        schedule = Greedy(order, placement).build(prepared, Run(steps=10**6, seed=1))
+        assert schedule.cost == schedule.check() == check(prepared.instance, schedule.timetable()).soft_cost
         built.add(schedule.variables.tobytes())
     assert len(built) > 50
 
@@ -148,9 +148,9 @@ def test_the_sixty_constructions_differ_and_are_feasible():
 @pytest.mark.parametrize("construction", [Greedy, Saturation, SemiRandom])
 def test_repairs_complete_a_tight_timetable(construction, repair):
     instance, _ = generate(events=160, students=150, unavailable=0.4, precedences=20, seed=2)
-    faculty = PROBLEM.prepare(instance)
-    assert not construction().build(faculty, Run(steps=1, seed=1)).complete
-    schedule = construction(repair=repair).build(faculty, Run(steps=10**8, seed=1))
+    prepared = PROBLEM.prepare(instance)
+    assert not construction().build(prepared, Run(steps=1, seed=1)).complete
+    schedule = construction(repair=repair).build(prepared, Run(steps=10**8, seed=1))
     assert check(instance, schedule.timetable()).feasible
 
 
@@ -165,27 +165,39 @@ def test_a_construction_keeps_what_it_is_given_and_follows_attraction():
     assert (built.variables == planted.slots).mean() > 0.8
 
 
-def test_the_distance_ignores_the_names_of_slots():
-    schedule = Greedy().build(faculty_of("plain"), Run(steps=10**6, seed=1))
-    renamed = np.random.default_rng(0).permutation(45)[schedule.variables]
-    assert schedule.distance(schedule.variables, renamed) == 0
-    renamed[:2] = -1
-    assert schedule.distance(schedule.variables, renamed) == 2
+@pytest.mark.parametrize("seed", range(10))
+def test_the_distance_is_the_least_over_all_orders_of_whole_days(seed):
+    def reordered(slots, days):
+        return np.array([-1 if slot < 0 else 9 * days[slot // 9] + slot % 9 for slot in slots])
+
+    schedule, rng = Schedule(tables_of("plain")), np.random.default_rng(seed)
+    first, noise = rng.integers(-1, 45, (2, len(schedule.variables)))
+    second = np.where(rng.random(len(first)) < seed / 9, noise, reordered(first, rng.permutation(5)))
+    least = min((first != reordered(second, days)).sum() for days in permutations(range(5)))
+    assert schedule.distance(first, second) == least
+
+
+def test_periods_are_never_renamed_nor_days_that_constraints_tell_apart():
+    plain, ordered = Schedule(tables_of("plain")), Schedule(tables_of("with orders"))
+    slots = np.array([0, 0, 1, -1])
+    assert plain.distance(slots, np.array([1, 1, 0, -1])) == 3
+    assert plain.distance(slots, np.array([9, 9, 10, -1])) == 0
+    assert ordered.distance(slots, np.array([9, 9, 10, -1])) == 3
 
 
 @pytest.mark.parametrize("preset", PROBLEM.presets)
 def test_presets_improve_on_a_construction_and_repeat_themselves(preset):
-    faculty = faculty_of("with orders")
-    first, again = (solve(PROBLEM, faculty, preset, steps=1_500_000, seed=4) for _ in range(2))
+    prepared = tables_of("with orders")
+    first, again = (solve(PROBLEM, prepared, preset, steps=1_500_000, seed=4) for _ in range(2))
     assert first.feasible
-    assert first.cost == first.solution.cost < Greedy().build(faculty, Run(steps=10**6, seed=4)).cost / 3
+    assert first.cost == first.solution.cost < Greedy().build(prepared, Run(steps=10**6, seed=4)).cost / 3
     assert np.array_equal(first.solution.variables, again.solution.variables)
     assert first.trace[-1][1] == first.cost
 
 
 def test_a_relaxation_that_does_not_recover_gives_way_to_a_strict_search():
-    faculty = PROBLEM.prepare(generate(events=160, students=150, unavailable=0.4, seed=2)[0])
-    start, run = Greedy().build(faculty, Run(steps=10**8, seed=1)), Run(steps=60_000, seed=1)
+    prepared = PROBLEM.prepare(generate(events=160, students=150, unavailable=0.4, seed=2)[0])
+    start, run = Greedy().build(prepared, Run(steps=10**8, seed=1)), Run(steps=60_000, seed=1)
     before = start.cost
     Relaxed(Annealing(MoveOrSwap()), price=0.02, rise=1, grace=0.8).improve(start, run)
     assert start.complete
@@ -199,10 +211,10 @@ def test_tuned_is_the_winner_of_the_race_on_record():
 
 def test_random_algorithms_state_the_checker_s_cost_and_compile_nothing():
     AlgorithmTarget(PROBLEM, steps=1).prepare([])
-    faculties = [faculty_of("with orders"), PROBLEM.prepare(PROBLEM.example()), faculty_of("70 rooms")]
+    prepared = [tables_of("with orders"), PROBLEM.prepare(PROBLEM.example()), tables_of("70 rooms")]
     with event.install_recorder("numba:compiler_lock") as compilations:
         for number, config in enumerate(design_space(PROBLEM).samples(150, np.random.default_rng(1))):
-            result = solve(PROBLEM, faculties[number % 3], config, steps=40_000, seed=number)
+            result = solve(PROBLEM, prepared[number % 3], config, steps=40_000, seed=number)
             assert result.solution.cost == result.solution.check(), assemble(PROBLEM, config)
     assert not compilations.buffer
 
@@ -225,8 +237,8 @@ def test_degenerate_instances(events, students):
 
 def test_an_infeasible_result_ranks_after_any_feasible_one_by_its_distance():
     instance, planted = generate(events=40, rooms=2, students=20, seed=1)
-    faculty, small, large = PROBLEM.prepare(instance), instance.sizes.argmin(), instance.sizes.argmax()
+    prepared, small, large = PROBLEM.prepare(instance), instance.sizes.argmin(), instance.sizes.argmax()
     costs = [
-        Schedule(faculty, np.where(np.arange(40) == out, -1, planted.slots)).cost for out in (small, large)
+        Schedule(prepared, np.where(np.arange(40) == out, -1, planted.slots)).cost for out in (small, large)
     ]
     assert 45 * instance.students < costs[0] < costs[1]

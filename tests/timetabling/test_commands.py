@@ -108,7 +108,7 @@ def test_components_lists_slots_ranges_and_presets(cli):
     listed = cli("components", "timetabling", "--json").json()
     geometric = next(block for block in listed["blocks"] if block["name"] == "Geometric")
     assert {"name": "rate", "low": 0.8, "default": 0.95}.items() <= geometric["fields"][0].items()
-    assert "neighbourhood: a Neighbourhood block" in cli("components", "timetabling").out
+    assert "neighbourhood: a Neighbourhood component" in cli("components", "timetabling").out
     assert set(listed["presets"]["timetabling"]) == {"annealing", "thesis", "tuned"}
 
 
