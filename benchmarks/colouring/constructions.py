@@ -1,6 +1,6 @@
 """The constructions' median colours, beside those in the thesis (Tables C.2 and 5.2).
 
-python benchmarks/colouring/constructions.py --shared ../shared
+python benchmarks/colouring/constructions.py public
 """
 
 import argparse
@@ -27,8 +27,9 @@ def median(problem, task, construction):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--shared", type=Path, required=True)
-    data, problem = parser.parse_args().shared / "data", colouring.GraphColouring()
+    parser.add_argument("data", type=Path, help="a folder with the public graphs in dimacs/ and geom/")
+    data = parser.parse_args().data
+    problem = colouring.GraphColouring()
     for name, published in DIMACS.items():
         task = colouring.Task(problem.read(min((data / "dimacs").glob(f"{name}.col*"))), reduce=False)
         for construction, figure in zip(PLAIN, published, strict=True):

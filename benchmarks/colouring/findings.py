@@ -1,6 +1,6 @@
 """Classic races of the thesis's algorithms, to check its findings on which of them leads where.
 
-    python benchmarks/colouring/findings.py --shared ../shared
+    python benchmarks/colouring/findings.py public
 
 Each line gives a preset's mean rank on the blocks that all of them ran, and how many runs it lasted.
 """
@@ -18,9 +18,10 @@ from slsrace.instances import t_colouring as sets
 from slsrace.race import tune
 from slsrace.spaces import Categorical, Space
 
+NOT_COMPARED = ("tuned", "head", "partial", "exact")
 PRESETS = {
-    "colouring": [name for name in colouring.PRESETS if name not in ("tuned", "head", "partial", "exact")],
-    "t-colouring": [name for name in t_colouring.PRESETS if name != "tuned"],
+    "colouring": [name for name in colouring.PRESETS if name not in NOT_COMPARED],
+    "t-colouring": [name for name in t_colouring.PRESETS if name not in NOT_COMPARED],
 }
 
 
@@ -66,11 +67,11 @@ def race(problem, tasks, cutoff, blocks):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--shared", type=Path, required=True)
+    parser.add_argument("data", type=Path, help="a folder with the public graphs in dimacs/ and geom/")
     parser.add_argument("--cutoff", type=float, default=1.0)
     parser.add_argument("--blocks", type=int, default=7, help="the budget, as runs for each preset")
     options = parser.parse_args()
-    for name, problem, tasks in classes(options.shared / "data"):
+    for name, problem, tasks in classes(options.data):
         print(name)
         race(problem, tasks, options.cutoff, options.blocks)
 

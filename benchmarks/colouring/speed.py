@@ -1,14 +1,17 @@
 """Tabu iterations a second: the preset `tabu` against a baseline as fast as C++, and against gcol.
 
-    python benchmarks/colouring/speed.py --shared ../shared
+    python benchmarks/colouring/speed.py public/dimacs --baseline tabu.py
 
 Every graph has too few colours to be solved, so each program makes all the iterations that it is given.
+The baseline's main() takes a file, colours and iterations from sys.argv, and prints
+"search: SECONDS s, ITERATIONS steps, CONFLICTS".
 """
 
 import argparse
 import contextlib
 import importlib.util
 import io
+import math
 import os
 import re
 import statistics
@@ -37,12 +40,13 @@ def ours(graph, colours, iterations, seed):
     return iterations / seconds, attempt.cost
 
 
-def baseline(path, colours, iterations):
-    import composition
-
+def baseline(program, path, colours, iterations):
+    if program is None:
+        return math.nan, math.nan
+    sys.path.insert(0, str(program.parent))
     sys.argv[1:] = [str(path), str(colours), str(iterations)]
     with contextlib.redirect_stdout(io.StringIO()) as output:
-        composition.main()
+        importlib.import_module(program.stem).main()
     seconds, steps, conflicts = re.search(r"search: (\S+) s, (\d+) steps, (\d+)", output.getvalue()).groups()
     return int(steps) / float(seconds), int(conflicts)
 
@@ -50,7 +54,7 @@ def baseline(path, colours, iterations):
 def gcol_speed(graph, colours):
     """The time of more iterations less that of fewer, which leaves out its construction."""
     if importlib.util.find_spec("gcol") is None:
-        return float("nan")
+        return math.nan
     import gcol
     import networkx
 
@@ -64,30 +68,34 @@ def gcol_speed(graph, colours):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--shared", type=Path, required=True)
+    parser.add_argument("folder", type=Path, help="where the DIMACS graphs are")
+    parser.add_argument("--baseline", type=Path, help="a Python file with another tabu search")
     parser.add_argument("--iterations", type=int, default=500_000)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--no-gcol", action="store_true")
     options = parser.parse_args()
-    sys.path.insert(0, str(options.shared / "spikes"))
     sys.dont_write_bytecode = True
     from slsrace.instances.colouring import read_instance
 
     print(f"{'graph':14}{'colours':>8}{'tabu':>11}{'baseline':>11}{'ratio':>7}{'gcol':>7}   conflicts left")
     ratios = []
     for name, colours in CASES.items():
-        path = options.shared / "data" / "dimacs" / f"{name}.col"
+        path = options.folder / f"{name}.col"
         graph = read_instance(path)
         rounds = [
-            (*ours(graph, colours, options.iterations, seed), *baseline(path, colours, options.iterations))
+            (
+                *ours(graph, colours, options.iterations, seed),
+                *baseline(options.baseline, path, colours, options.iterations),
+            )
             for seed in range(options.rounds)
         ]
         speed, left, base_speed, base_left = map(statistics.median, zip(*rounds, strict=True))
         ratios.append(speed / base_speed)
-        other = float("nan") if options.no_gcol else gcol_speed(graph, colours)
+        other = math.nan if options.no_gcol else gcol_speed(graph, colours)
         speeds = f"{speed:11,.0f}{base_speed:11,.0f}{ratios[-1]:7.2f}{other:7,.0f}"
         print(f"{name:14}{colours:8}{speeds}   {left:g} and {base_left:g}", flush=True)
-    print(f"geometric mean of the ratios: {statistics.geometric_mean(ratios):.2f}")
+    if options.baseline:
+        print(f"geometric mean of the ratios: {statistics.geometric_mean(ratios):.2f}")
 
 
 if __name__ == "__main__":

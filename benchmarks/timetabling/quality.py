@@ -1,11 +1,11 @@
 """The costs that presets reach on the public timetabling instances: one run for each instance and seed.
 
-    python benchmarks/timetabling/quality.py itc2002 --presets tuned thesis annealing --baseline --seeds 1 2 3
-    python benchmarks/timetabling/quality.py itc2007 --cutoff 60
-    python benchmarks/timetabling/quality.py socha lewis --cutoff 60 --until-feasible
+    python benchmarks/timetabling/quality.py public/itc2002 --presets tuned thesis annealing --seeds 1 2 3
+    python benchmarks/timetabling/quality.py public/itc2007 --cutoff 60
+    python benchmarks/timetabling/quality.py public/socha public/lewis --cutoff 60 --until-feasible
 
-Every cost is the plain checker's. The baseline is the fused annealing kernel in the shared folder, which
-runs straight after the presets on each instance, so that both meet the same load on the machine.
+Every cost is the plain checker's. A baseline is a Python file whose solve(path, seconds, seed)[1] is a cost.
+It runs straight after the presets on each instance, so that both meet the same load on the machine.
 """
 
 import argparse
@@ -44,16 +44,16 @@ def run_preset(preset, prepared, seed, options):
     return check(prepared.instance, schedule.timetable()), run.seconds
 
 
-def load_baseline(shared, instance):
-    sys.path.append(str(shared / "spikes"))
-    solve = importlib.import_module("annealing").solve
+def load_baseline(program, instance):
+    sys.path.append(str(program.parent))
+    solve = importlib.import_module(program.stem).solve
     solve(instance, 1e-9, 1)  # compiles it
     return solve
 
 
 def measure(paths, options):
     """{algorithm: {seed: [(instance's number, cost, whether feasible)]}}"""
-    baseline = load_baseline(options.shared, paths[0]) if options.baseline else None
+    baseline = load_baseline(options.baseline, paths[0]) if options.baseline else None
     results = defaultdict(lambda: defaultdict(list))
     for seed in options.seeds:
         for path in paths:
@@ -86,17 +86,16 @@ def summarise(results):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("sets", nargs="+", choices=["itc2002", "itc2007", "socha", "lewis"])
-    parser.add_argument("--shared", type=Path, default=Path("../shared"))
+    parser.add_argument("folders", nargs="+", type=Path, help="each holds one set of instances")
     parser.add_argument("--presets", nargs="+", default=["tuned"])
     parser.add_argument("--cutoff", type=float, default=10)
     parser.add_argument("--seeds", nargs="+", type=int, default=[1])
     parser.add_argument("--only", default="*", help="a pattern for the files' names")
-    parser.add_argument("--baseline", action="store_true", help="it reads ITC-2002 files only")
+    parser.add_argument("--baseline", type=Path, help="a Python file with another solver")
     parser.add_argument("--until-feasible", action="store_true")
     options = parser.parse_args()
-    for name in options.sets:
-        paths = sorted((options.shared / "data" / name).glob(options.only), key=lambda p: (number_in(p), p))
+    for folder in options.folders:
+        paths = sorted(folder.glob(options.only), key=lambda p: (number_in(p), p))
         summarise(measure(paths, options))
     print(f"peak memory of this process: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 

@@ -1,6 +1,6 @@
 """Random configurations of the space: each must run, state the checker's cost, keep time and compile nothing.
 
-python benchmarks/timetabling/random_algorithms.py --count 500
+python benchmarks/timetabling/random_algorithms.py public --count 500
 """
 
 import argparse
@@ -18,13 +18,13 @@ INSTANCES += ["itc2007/comp-2007-2-11.tim.gz", "lewis/big_5.tim.gz"]
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--shared", type=Path, default=Path("../shared"))
+    parser.add_argument("data", type=Path, help="a folder with itc2002/, itc2007/ and lewis/")
     parser.add_argument("--count", type=int, default=500)
     parser.add_argument("--cutoff", type=float, default=0.2)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     problem = Timetabling()
-    prepared = [problem.prepare(problem.read(options.shared / "data" / name)) for name in INSTANCES]
+    prepared = [problem.prepare(problem.read(options.data / name)) for name in INSTANCES]
     AlgorithmTarget(problem, cutoff=options.cutoff).prepare([])
     configs = design_space(problem).samples(options.count, np.random.default_rng(options.seed))
     wrong, overruns = 0, []
