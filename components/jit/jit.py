@@ -57,13 +57,17 @@ def users_helpers() -> list[Callable[..., Any]]:
     ]
 
 
+def is_named_tuple(cls: object) -> bool:
+    return isinstance(cls, type) and issubclass(cls, tuple) and hasattr(cls, "_fields")
+
+
 def compiled(cls: Class) -> Class:
     """Let compiled code call the methods of a NamedTuple whose fields are arrays, numbers or such tuples.
 
     A kernel is specialised for each such class, with its methods inlined. The methods may change the
     arrays but not allocate new ones, and their indices are not checked.
     """
-    if not (issubclass(cls, tuple) and hasattr(cls, "_fields")):
+    if not is_named_tuple(cls):
         raise TypeError(f"@compiled needs a NamedTuple class, which {cls.__name__} is not")
     # numba recognises tuples by their class's name, so a namesake would silently run the other's code.
     while compiled_classes.setdefault(cls.__name__, cls) is not cls:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import functools
+import inspect
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -12,7 +14,7 @@ from slsrace.components.framework.block import Block
 from slsrace.components.framework.problem import Problem
 from slsrace.components.framework.registry import is_built_in, register
 from slsrace.components.framework.run import Run
-from slsrace.components.jit.jit import inline, users_helpers
+from slsrace.components.jit.jit import compiled, inline, is_named_tuple, users_helpers
 from slsrace.components.running.catalogue import reachable
 from slsrace.components.running.precompilation import precompile
 from slsrace.components.running.problems import find_problem
@@ -82,7 +84,24 @@ def _arrived(
         inline(helper)
     for cls in blocks:
         register(cls)
+    for named_tuple in _copied_tuples([type(problem), *blocks]):
+        compiled(named_tuple)
     return AlgorithmTarget(problem, cutoff=cutoff, steps=steps)
+
+
+def _copied_tuples(classes: list[type]) -> list[type]:
+    """The NamedTuples that came by value with these classes, as from a script, and so lost their `@compiled`.
+
+    The functions that are copied from one module share one copy of the globals that any of them uses.
+    """
+    found = []
+    for cls in classes:
+        module = sys.modules.get(cls.__module__)
+        for method in filter(inspect.isfunction, vars(cls).values()):
+            if module is None or method.__globals__ is not vars(module):
+                used = filter(is_named_tuple, method.__globals__.values())
+                found += [each for each in used if each.__module__ == cls.__module__]
+    return list(dict.fromkeys(found))
 
 
 def _load(problem: Problem, instance: Any) -> Any:

@@ -70,7 +70,7 @@ def test_every_form_of_a_file_reads_alike(saved, form):
         ("p edge 3 1\ne 1\n", ":2: expected 'e VERTEX VERTEX', found 'e 1'"),
         ("p edge 3 1\np edge 3 1\n", ":2: .* second 'p' line"),
         ("p cnf 3 1\n", ":1: expected 'p edge VERTICES EDGES'"),
-        ("p edge 3 1\nx 1 2\n", ":2: .* not 'x'"),
+        ("p edge 3 1\ny 1 2\n", ":2: .* not 'y'"),
         ("p edge 9 5\ne 1 2\ne 1 3", "promises 5 edges, but the file has 2, so it seems cut short"),
         ("p edge 1000000000 1\n", ":1: the number of vertices .* 2,000,000, not '1000000000'"),
         ("p edge 2 0\nf 1 1\nf 1 2\n", ":3: vertex 1 has two different lists"),
