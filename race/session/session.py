@@ -79,7 +79,7 @@ class Session:
 
     def _opening(self, scenario: Scenario, budget: Budget, folder: Path | None) -> Opening:
         """Checks all that can be checked before a folder is made."""
-        rules = scenario.options.rules()
+        rules = replace(scenario.options.rules(), bounds_from_seconds=scenario.runner.bounds_from_seconds)
         rules = replace(rules, parallelism=max(rules.parallelism, self.backend.jobs or 0))
         Engine(scenario.space, len(scenario.train), rules, sampler=scenario.sampler)
         least = minimum_budget(scenario.space, rules, candidates=len(scenario.candidates))

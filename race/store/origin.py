@@ -53,7 +53,8 @@ def opening_of(scenario: Scenario, rules: Rules, budget: Budget, folder: Path | 
 
 def check_unchanged(snapshot: Snapshot, scenario: Scenario) -> None:
     """Raise ValueError, with the differences, if new runs would not compare with the stored ones."""
-    rules = {**asdict(scenario.options.rules()), "parallelism": snapshot.rules.parallelism}
+    kept = {name: getattr(snapshot.rules, name) for name in ("parallelism", "bounds_from_seconds")}
+    rules = asdict(scenario.options.rules()) | kept
     differences = [
         *_in_spaces(snapshot.space, scenario.space),
         *_in_instances("training", snapshot.train, snapshot.digests["train"], scenario.train),

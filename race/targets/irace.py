@@ -47,6 +47,7 @@ class IraceRunner(Runner):
 
     external = True
     obeys_bound = True
+    bounds_from_seconds = True
 
     def __post_init__(self) -> None:
         self.has_evaluator = self.evaluator is not None

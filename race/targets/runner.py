@@ -14,6 +14,8 @@ class Runner:
     external = False
     # The target is told its bound and stops by itself.
     obeys_bound = False
+    # A bound limits the seconds that a run reports, and its cost need not be a time.
+    bounds_from_seconds = False
     # Costs come from a second program, once a whole block has run.
     has_evaluator = False
 

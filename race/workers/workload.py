@@ -9,6 +9,7 @@ from slsrace.race.targets.modules import import_paths
 from slsrace.race.targets.runner import Runner
 
 LONGEST_OUTPUT = 4000
+_CAPPED = "it could no longer beat the elites"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +96,8 @@ class Workload:
         if longest is None:
             return result
         bound = min(job.bound or longest, longest)
+        if self.runner.bounds_from_seconds:
+            return self._bounded_by_seconds(result, bound, longest)
         if result.status == "timeout" and result.seconds >= bound:
             cost = bound
         elif result.status == "ok" and result.cost is not None and result.cost >= bound:
@@ -102,10 +105,22 @@ class Workload:
         else:
             return result
         if bound < longest:
-            return result._replace(status="capped", cost=bound, reason="it could no longer beat the elites")
+            return result._replace(status="capped", cost=bound, reason=_CAPPED)
         if self.limits.penalty != 1:
             cost = self.limits.penalty * longest
         return result._replace(status="timeout", cost=cost, reason=f"it reached the cutoff of {longest:g}s")
+
+    def _bounded_by_seconds(self, result: Result, bound: float, longest: float) -> Result:
+        """The cost may be a solution's quality, so no bound ever stands in for it."""
+        if result.status != "ok" or result.cost is None:
+            return result
+        if self.limits.penalty != 1 and result.cost >= longest:  # irace's boundPar looks at the cost
+            result = result._replace(cost=self.limits.penalty * longest)
+        if result.seconds < bound:
+            return result
+        if bound < longest:
+            return result._replace(status="capped", reason=_CAPPED)
+        return result._replace(status="timeout", reason=f"it reached the cutoff of {longest:g}s")
 
 
 def _pickled(value: Any, what: str) -> bytes:

@@ -93,6 +93,16 @@ def test_running_times_are_capped_penalised_and_summed(irace, race):
     assert race.status()["winner"]["alpha"] < 0.5
 
 
+@pytest.mark.parametrize("scale", [0.01, 1000])
+def test_bounds_follow_the_times_where_the_cost_is_a_quality(irace, race, scale):
+    runner = f"""awk -v a="$8" 'BEGIN {{ print {scale} * (1 + a), 8 }}'"""
+    bounds = [float(call[4]) for call in irace("maxTime = 600\nboundMax = 100", runner)]
+    assert 8 < min(bounds) < 30
+    for run in race.runs():
+        assert run["status"] == "ok"
+        assert float(run["cost"]) == pytest.approx(scale * (1 + float(run["alpha"])))
+
+
 def test_max_time_needs_a_runner_that_prints_its_time(irace):
     irace("maxTime = 100", "echo 5", code=1)
     assert "must print 'cost time'" in irace.answer.err

@@ -30,6 +30,8 @@ class Rules:
     # Costs are running times, and a run may be cut short once it can no longer beat the elites.
     capping: bool = False
     longest_run: float | None = None
+    # As in irace, bounds follow the seconds that runs report, and the cost may be something else.
+    bounds_from_seconds: bool = False
 
 
 @dataclass(frozen=True)

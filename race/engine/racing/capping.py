@@ -40,7 +40,9 @@ def outrun(results: ResultsView, rivals: Sequence[int], blocks: Sequence[int]) -
 
 def _time(results: ResultsView, candidate: int, block: int) -> float | None:
     outcome = results.outcome(candidate, block)
-    return None if outcome is None else outcome.cost
+    if outcome is None or outcome.cost is None:
+        return None
+    return outcome.seconds if results.history.rules.bounds_from_seconds else outcome.cost
 
 
 def _useful(results: ResultsView, bound: float) -> float | None:
