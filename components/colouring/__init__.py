@@ -6,6 +6,7 @@ from slsrace.components.colouring.exchanges import CyclicExchange, Swap
 from slsrace.components.colouring.kempe import KempeChain, VariableColouring
 from slsrace.components.colouring.one_exchange import Insertion, OneExchange
 from slsrace.components.colouring.operators import BoundedDsatur, DropColour, EmptyClasses, Gpx, RandomColours
+from slsrace.components.colouring.precolouring import DsaturPlus, RlfPlus
 from slsrace.components.colouring.presets import PRESETS
 from slsrace.components.colouring.problem import GraphColouring
 from slsrace.components.colouring.searches import ExactDsatur, ExtendPartial, FewerColours, VariableColours
@@ -20,6 +21,7 @@ __all__ = [
     "CyclicExchange",
     "DropColour",
     "Dsatur",
+    "DsaturPlus",
     "EmptyClasses",
     "ExactDsatur",
     "ExtendPartial",
@@ -34,6 +36,7 @@ __all__ = [
     "PartialColouring",
     "RandomColours",
     "Rlf",
+    "RlfPlus",
     "Swap",
     "Task",
     "VariableColouring",

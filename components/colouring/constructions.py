@@ -87,8 +87,9 @@ class Rlf(Construction):
         colours = instance.uncoloured()
         degrees = np.diff(instance.core.starts)
         ranking = new_ranking(instance.size, run.rng)
+        alike = np.zeros(instance.size, np.int64)
         for colour in range(instance.ample):
-            size = _fill_class(instance.core, colours, colour, degrees, ranking)
+            size = fill_class(instance.core, colours, colour, alike, degrees, ranking)
             if size == 0 and colour >= instance.core.named():
                 break
         return finished(instance, colours, run)
@@ -101,13 +102,19 @@ def finished(task: Task, colours: Array, run: Run) -> Colouring:
 
 
 @kernel
-def _fill_class(network: Network, colours: Array, colour: int, degrees: Array, ranking: Ranking) -> int:
-    """Colour an independent set. A candidate's priority is its neighbours among those shut out."""
+def fill_class(
+    network: Network, colours: Array, colour: int, choices: Array, degrees: Array, ranking: Ranking
+) -> int:
+    """Colour an independent set, from the vertex with the fewest `choices` and then the highest degree.
+
+    After that, a candidate's priority is its neighbours among those shut out.
+    """
     vertex, size = OUT, 0
     for other in ranking.order:
         if colours[other] < 0 and not network.bars(other, colour):
             ranking.rank(other, 0)
-            vertex = other if vertex == OUT or degrees[other] > degrees[vertex] else vertex
+            if vertex == OUT or (choices[other], -degrees[other]) < (choices[vertex], -degrees[vertex]):
+                vertex = other
     while vertex != OUT:
         colours[vertex] = colour
         size = size + 1

@@ -7,34 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from slsrace.components.colouring.network import Network
+from slsrace.components.colouring.sequential import SATURATION
 from slsrace.components.colouring.solution import Colouring
 from slsrace.components.framework.run import Run
 from slsrace.components.graphs.limits import new_table
+from slsrace.components.graphs.outcome import narrow_exactly
 from slsrace.components.jit.jit import Array, compiled, kernel
-
-_SATURATION = 1 << 21  # outweighs any degree
 
 
 def prove(solution: Colouring, run: Run) -> None:
     """Improve a colouring until it is the best, and then raise its lower bound to meet it."""
-    task = solution.instance
-    while solution.cost > task.enough and not solution.solved and not run.over:
-        found, ended = colour_exactly(task.core, solution.goal(), run)
-        if found is None:
-            # Where nothing is feasible, the fewest conflicts are still to be found.
-            if ended and not task.limit and not task.conflicts(solution.variables):
-                solution.lower_bound = solution.cost
-            return
-        solution.offer(found)
-        run.record(solution)
+    narrow_exactly(solution, lambda colours: colour_exactly(solution.instance.core, colours, run), run)
 
 
 def colour_exactly(network: Network, colours: int, run: Run) -> tuple[Array | None, bool]:
     """A colouring with that many colours if one is found, and whether the search came to its end."""
     count = len(network.barred)
     blocked = new_table(count, colours)
-    blocked[:] = network.barred[:, np.minimum(np.arange(colours), network.named())]
-    priorities = np.diff(network.starts) + _SATURATION * blocked.sum(axis=1, dtype=np.int64)
+    blocked[:] = network.unlisted(colours)
+    priorities = np.diff(network.starts) + SATURATION * blocked.sum(axis=1, dtype=np.int64)
     tree = _Tree(
         colours=np.full(count, -1, np.int32),
         blocked=blocked,
@@ -65,7 +56,7 @@ class _Tree(NamedTuple):
             before = self.blocked[other, colour]
             self.blocked[other, colour] += change
             if min(before, before + change) == 0:  # it has lost the colour, or regained it
-                self.priorities[other] += change * _SATURATION
+                self.priorities[other] += change * SATURATION
             self.priorities[other] -= change  # its uncoloured neighbours break ties
 
     def most_saturated(self) -> int:

@@ -34,6 +34,10 @@ class Network(NamedTuple):
     def bars(self, vertex: int, colour: int) -> bool:
         return bool(self.barred[vertex, min(colour, self.named())])
 
+    def unlisted(self, colours: int) -> Array:
+        """`bars` for every vertex and each of the first colours. Not for compiled code."""
+        return self.barred[:, np.minimum(np.arange(colours), self.named())]
+
     def joined(self, first: int, second: int) -> bool:
         if len(self.matrix) > 0:
             return bool(self.matrix[first, second] != 0)

@@ -20,7 +20,7 @@ from slsrace.components.graphs.partitions import cross_partitions
 from slsrace.components.jit.jit import Array
 
 Refill = Literal["random", "greedy"]
-_LAXITY = {"random": 1.0, "greedy": 0.0}
+LAXITY = {"random": 1.0, "greedy": 0.0}
 
 
 @component(preferred=True)
@@ -43,7 +43,7 @@ class DropColour(Construction):
     def build(self, instance: Target, run: Run) -> Attempt:
         rng = run.rng if self.dropped == "random" else None
         kept = within(instance.task, instance.previous, instance.colours, rng)
-        return instance.attempt(kept, run, laxity=_LAXITY[self.refill])
+        return instance.attempt(kept, run, laxity=LAXITY[self.refill])
 
 
 @component
@@ -99,7 +99,7 @@ class Gpx(Crossover):
     def cross(self, instance: Target, first: Snapshot, second: Snapshot, run: Run) -> Attempt:
         rename = not instance.task.graph.lists
         child = cross_partitions(first.variables, second.variables, instance.colours, run, rename=rename)
-        return instance.attempt(child, run, laxity=_LAXITY[self.refill])
+        return instance.attempt(child, run, laxity=LAXITY[self.refill])
 
 
 @component
@@ -123,7 +123,7 @@ class EmptyClasses(Perturbation):
         classes = run.rng.permutation(target.colours)[: max(1, math.floor(self.emptied * target.colours))]
         moved = run.rng.permutation(np.flatnonzero(np.isin(colours, classes)))
         core = target.task.core
-        barred = core.barred[:, np.minimum(np.arange(target.colours + 1), core.named())].copy()
+        barred = core.unlisted(target.colours + 1).copy()
         barred[moved, colours[moved]] = (~barred[moved, :-1]).sum(axis=1) > 1
         colours[moved] = -1
         colour_in_order(core._replace(barred=barred), colours, moved, new_chooser(target.colours, run))

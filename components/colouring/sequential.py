@@ -13,7 +13,7 @@ from slsrace.components.graphs.ranking import OUT, Ranking, new_ranking
 from slsrace.components.jit.jit import Array, inline, kernel
 from slsrace.components.jit.rows import BARRED
 
-_SATURATION = 1 << 21  # outweighs any degree
+SATURATION = 1 << 21  # outweighs any degree
 
 
 def ample_colours(network: Network) -> int:
@@ -79,4 +79,4 @@ def _see(seen: Array, vertex: int, colour: int) -> int:
     """Note that `vertex` cannot take `colour`. Returns what that adds to its priority."""
     before = seen[vertex, colour >> 6]
     seen[vertex, colour >> 6] |= 1 << (colour & 63)
-    return _SATURATION if seen[vertex, colour >> 6] != before else 0
+    return SATURATION if seen[vertex, colour >> 6] != before else 0

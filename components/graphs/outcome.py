@@ -60,3 +60,20 @@ def narrow(solution: Outcome, solver: Solver, target: Callable[[int], Any], effo
         solution.offer(attempt.completed(run))
         run.record(solution)
         run.count(1)
+
+
+def narrow_exactly(solution: Outcome, decide: Callable[[int], tuple[Array | None, bool]], run: Run) -> None:
+    """Ask for ever fewer colours, and raise the lower bound once that is proved impossible.
+
+    `decide(colours)` returns a colouring if it finds one, and whether its search came to its end.
+    """
+    task = solution.instance
+    while solution.cost > task.enough and not solution.solved and not run.over:
+        found, ended = decide(solution.goal())
+        if found is None:
+            # Where nothing is feasible, the fewest conflicts are still to be found.
+            if ended and not task.limit and not task.conflicts(solution.variables):
+                solution.lower_bound = solution.cost
+            return
+        solution.offer(found)
+        run.record(solution)

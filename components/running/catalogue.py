@@ -118,7 +118,7 @@ def _values(field: dict[str, Any]) -> str:
     scale = ", on a log scale" if field.get("log") else ""
     default = f"; by default {field['default']}" if "default" in field else ""
     meaning = f". {field['meaning']}" if field["meaning"] else ""
-    return field["accepts"] + scale + default + meaning
+    return f"{field['accepts']}{scale}{default}{meaning}"
 
 
 def _wrapped(text: str, indent: int, *, hanging: int = 0) -> str:

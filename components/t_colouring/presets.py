@@ -11,8 +11,10 @@ from slsrace.components.solvers.memetic import Memetic
 from slsrace.components.solvers.starts import Improve, Restarts
 from slsrace.components.t_colouring.backtracking import DynamicBacktracking
 from slsrace.components.t_colouring.constructions import Dsatur
+from slsrace.components.t_colouring.exact import ExactDsatur
 from slsrace.components.t_colouring.one_exchange import OneExchange, Reassignment
 from slsrace.components.t_colouring.operators import BoundedDsatur, DropColour, Gpx, ReverseGreedy
+from slsrace.components.t_colouring.reduction import Reduced
 from slsrace.components.t_colouring.searches import FewerColours, VariableColours
 from slsrace.components.t_colouring.variable import SpanExchange
 
@@ -47,4 +49,5 @@ PRESETS: dict[str, Solver] = {
     ),
     "split-variable": Improve(Dsatur(), VariableColours(_tabu(SpanExchange(), 20))),
     "backtracking": _on("split", DynamicBacktracking(noise=1)),
+    "exact": Improve(Dsatur(), Reduced(ExactDsatur())),
 }

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+
 import numpy as np
 
 from slsrace.components.graphs.limits import checked_limit
@@ -36,6 +38,23 @@ class Task:
         # First fit never needs more, since each colour forbids 2t - 1.
         forbidden = demands_of(network)[network.ends] * np.maximum(2 * network.gaps - 1, 0)
         self.ample = int(summed(network, forbidden).max()) + 1
+
+    def within(self, kept: Array) -> Task:
+        """The task on the vertices where `kept` is true. It has the same bounds, so that costs compare."""
+        graph = self.graph
+        inside = kept[graph.edges].all(axis=1)
+        numbers = np.cumsum(kept) - 1
+        part = copy.copy(self)
+        part.graph = Instance(
+            int(kept.sum()),
+            numbers[graph.edges[inside]],
+            separations=graph.separations[inside],
+            demands=graph.demands[kept],
+            own_separations=graph.own_separations[kept],
+        )
+        part.network = separations_of(part.graph)
+        part.size = part.graph.total_demand
+        return part
 
     def uncoloured(self) -> Array:
         return np.full(self.size, -1, np.int32)

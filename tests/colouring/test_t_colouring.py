@@ -24,23 +24,8 @@ def attempt(split, graded, share=0.6, seed=0):
     return target.attempt(run.rng.integers(target.colours, size=task.size, dtype=np.int32), run)
 
 
-def fewest_colours(instance):
-    """First fit reaches the optimum in some order."""
-    owners = np.repeat(np.arange(instance.vertices), instance.demands).tolist()
-    gaps = np.diag(instance.own_separations)
-    gaps[tuple(instance.edges.T)] = gaps[tuple(instance.edges.T[::-1])] = instance.separations
-
-    def span(order):
-        placed = []
-        for vertex in order:
-            placed.append((vertex, max([c + gaps[vertex, other] for other, c in placed], default=0)))
-        return placed[-1][1] + 1
-
-    return min(map(span, set(itertools.permutations(owners))))
-
-
 @given(st.integers(1, 4), st.sampled_from([0.5, 1.0]), st.integers(0, 999))
-def test_small_instances_get_their_optimum_and_the_bound_is_below_it(vertices, density, seed):
+def test_small_instances_get_their_optimum_and_the_bound_is_below_it(fewest_colours, vertices, density, seed):
     instance = uniform(vertices=vertices, density=density, demand=2 if vertices < 4 else 1, seed=seed)
     result = solve("t-colouring", instance, steps=5000, seed=0)
     assert result.feasible
