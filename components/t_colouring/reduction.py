@@ -24,7 +24,7 @@ class Reduced(Search):
     out, which may free others in turn.
 
     Args:
-        search: Improves the colouring of the vertices that remain.
+        on_core: Improves the colouring of the vertices that remain.
 
     References:
         Chiarandini (2005). PhD thesis, TU Darmstadt, section 5.6.1, which prints both counts too low.
@@ -33,7 +33,7 @@ class Reduced(Search):
     works_on = SetColouring
     nests = True
 
-    search: Search
+    on_core: Search
 
     def improve(self, solution: Solution, run: Run) -> None:
         assert isinstance(solution, SetColouring)
@@ -41,7 +41,7 @@ class Reduced(Search):
         turns = peel(task.network, task.enough)
         run.count(task.size)
         if not turns.any():
-            self.search.improve(solution, run)
+            self.on_core.improve(solution, run)
             return
         urgency = turns[task.network.owners]  # the last out is the first back in
         kept = urgency == 0
@@ -54,7 +54,7 @@ class Reduced(Search):
         if kept.any():
             core = SetColouring(task.within(turns == 0), solution.variables[kept])
             core.lower_bound = solution.lower_bound
-            self.search.improve(core, run)
+            self.on_core.improve(core, run)
             offer(core.variables)
             if not core.solved:  # a race's score asks how near it came to one colour fewer
                 offer(core.nearest().variables)
