@@ -28,6 +28,8 @@ def before_resuming(race: Snapshot, scenario: Scenario, budget: Budget | None) -
             f"--{name.replace('_', '-')} {amount:.12g}" for name, amount in asdict(written).items() if amount
         )
         yield f"The race keeps its own budget, and not the scenario's. For that one, resume with {flags}."
+    if scenario.problem and scenario.space != race.space:
+        yield "The problem's space has grown since the race began. The race goes on in its own."
     known = [*race.given, *race.added]
     if new := [config for config in scenario.candidates if config not in known]:
         yield f"Left out: {counted(len(new), 'candidate')} that the race did not start with. Use `race add`."

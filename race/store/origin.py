@@ -5,7 +5,7 @@ import os
 import platform
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from slsrace.race.store.facts import Facts
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Opening
 from slsrace.race.targets.spelling import Spelling
-from slsrace.spaces import Space
+from slsrace.spaces import Categorical, Parameter, Space
 
 _MOST_DIFFERENCES = 10
 _LIBRARIES = ("numpy", "scipy", "optuna", "numba")
@@ -56,7 +56,7 @@ def check_unchanged(snapshot: Snapshot, scenario: Scenario) -> None:
     kept = {name: getattr(snapshot.rules, name) for name in ("parallelism", "bounds_from_seconds")}
     rules = asdict(scenario.options.rules()) | kept
     differences = [
-        *_in_spaces(snapshot.space, scenario.space),
+        *differences_in_spaces(snapshot.space, scenario.space, may_grow=scenario.problem is not None),
         *_in_instances("training", snapshot.train, snapshot.digests["train"], scenario.train),
         *_in_instances("test", snapshot.test, snapshot.digests["test"], scenario.test),
         *_in_settings(snapshot.facts.target, json.loads(json.dumps(_identity(scenario)))),
@@ -84,15 +84,27 @@ def _in_settings(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str
             yield f"{name} was {value!r}, and is now {new.get(name)!r}"
 
 
-def _in_spaces(old: Space, new: Space) -> Iterator[str]:
+def differences_in_spaces(old: Space, new: Space, *, may_grow: bool) -> Iterator[str]:
+    """A problem's space may grow, as it does with each component that is installed.
+
+    That changes the meaning of no configuration, and the race goes on in the space that it stored.
+    """
     for parameter in old:
         if parameter.name not in new:
             yield f"the parameter {parameter.name!r} is gone"
-        elif new[parameter.name] != parameter:
+        elif new[parameter.name] != parameter and not (may_grow and _extends(new[parameter.name], parameter)):
             yield f"{parameter!r} is now {new[parameter.name]!r}"
-    yield from (f"the parameter {parameter.name!r} is new" for parameter in new if parameter.name not in old)
+    if not may_grow:
+        yield from (f"the parameter {each.name!r} is new" for each in new if each.name not in old)
     yield from (f"the forbidden rule {rule!r} is gone" for rule in old.forbidden if rule not in new.forbidden)
     yield from (f"the forbidden rule {rule!r} is new" for rule in new.forbidden if rule not in old.forbidden)
+
+
+def _extends(new: Parameter, old: Parameter) -> bool:
+    """Whether it differs only in offering more components, or in being shared by more."""
+    if isinstance(new, Categorical) and isinstance(old, Categorical):
+        return set(old.values) <= set(new.values) and old.default == new.default
+    return replace(new, when=old.when) == old
 
 
 def _in_instances(role: str, names: list[str], digests: list[str], new: list[Instance]) -> Iterator[str]:

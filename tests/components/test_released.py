@@ -2,6 +2,8 @@
 
 import csv
 import io
+import json
+import lzma
 import pkgutil
 import shutil
 import subprocess
@@ -10,7 +12,10 @@ from pathlib import Path
 
 import pytest
 
+from slsrace.components import design_space
 from slsrace.components.released import MOVED
+from slsrace.race.store.origin import differences_in_spaces
+from slsrace.spaces import Space
 
 KEPT = Path(__file__).with_name("kept")
 
@@ -44,3 +49,14 @@ def test_a_folder_resumes_and_keeps_its_runs(name, tmp_path):
 def test_every_moved_name_is_where_the_table_says():
     for new in MOVED.values():
         assert pkgutil.resolve_name(new).__name__ == new.rpartition(":")[2]
+
+
+@pytest.mark.parametrize("problem", ["timetabling", "colouring", "t-colouring"])
+def test_a_built_in_space_has_only_grown_so_its_races_resume(problem):
+    """The file holds `design_space(problem).to_json()` of version 0.1.0."""
+    released = Space.from_json(json.loads(lzma.decompress((KEPT / "spaces.json.xz").read_bytes()))[problem])
+    space = design_space(problem)
+    assert list(differences_in_spaces(released, space, may_grow=True)) == []
+    assert list(differences_in_spaces(released, space.narrow({"solver": ["Improve"]}), may_grow=True))
+    if problem != "timetabling":
+        assert list(differences_in_spaces(released, space, may_grow=False))
