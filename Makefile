@@ -32,7 +32,7 @@ test: $(VENV)/.installed-dev
 test-oldest:
 	rm -rf build/oldest
 	$(PYTHON) -m venv build/oldest
-	grep -oE '[a-z0-9]+>=[0-9]+\.[0-9.]+' pyproject.toml | sed 's/>=/==/' > build/oldest/bounds.txt
+	grep -oE '[a-z0-9-]+>=[0-9]+\.[0-9.]+' pyproject.toml | sed 's/>=/==/' > build/oldest/bounds.txt
 	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/bounds.txt --editable '.[dev]'
 	build/oldest/bin/python -m pytest $(PYTEST)
 
