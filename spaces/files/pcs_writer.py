@@ -196,7 +196,7 @@ def _counted(expression: Expression, space: Space) -> Expression:
     """Arithmetic in which each Boolean is a test, since PCS reads False and True as text."""
     if isinstance(expression, Name) and isinstance(space[expression.name], Boolean):
         return operation("==", expression, Constant("True"))
-    if not isinstance(expression, Operation):
+    if not isinstance(expression, Operation) or expression.operator == "active":
         return expression
     operands = (part if is_test(part) else _counted(part, space) for part in expression.operands)
     return Operation(expression.operator, tuple(operands))

@@ -226,6 +226,8 @@ def test_pcs_refuses_what_it_cannot_express():
         format_pcs(IRACE_SPACE)
     with pytest.raises(SpaceError, match="condition on 'c'"):
         format_pcs(Space(Real("a", 0, 1), Real("b", 0, 1), Boolean("c", when="a > b")))
+    with pytest.raises(SpaceError, match=re.escape("cannot express active(c) in the forbidden rule")):
+        format_pcs(Space(Real("a", 0, 1), Boolean("c", when="a > 0.2"), forbidden=["not active(c)"]))
 
 
 WORDS = st.text("ab1 ,#\"'\\(){}[]|&=<$é-", max_size=5) | st.sampled_from(

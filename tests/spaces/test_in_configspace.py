@@ -10,7 +10,7 @@ import warnings
 import numpy as np
 import pytest
 
-from slsrace.spaces import Boolean, Categorical, Integer, Real, Space, as_space
+from slsrace.spaces import Boolean, Categorical, Integer, Real, Space, SpaceError, as_space
 from slsrace.spaces.files import format_pcs, read_space
 from slsrace.spaces.values import format_value
 
@@ -51,15 +51,23 @@ def check_both_ways(space, theirs, *, as_text=False):
 
 
 def test_configspace_allows_what_a_written_space_does(seeds, random_space, caplog, write):
+    refusals = []
     for seed in seeds:
         space = random_space(seed, for_pcs=True)
-        text = format_pcs(space)
+        try:
+            text = format_pcs(space)
+        except SpaceError as error:
+            refusals.append(str(error))
+            continue
         print(seed, space, text, sep="\n")
         theirs = loaded(text)
         check_both_ways(space, theirs, as_text=True)
         assert space.validate(dict(theirs.get_default_configuration())) == pytest.approx(space.default())
         check_both_ways(read_space(write(text, "space.pcs")), theirs)
     assert not caplog.messages
+    # A rule holds only assignments, so it cannot ask whether a real has switched a parameter on.
+    assert all(refusal.startswith("PCS cannot express active(") for refusal in refusals)
+    assert len(refusals) <= len(seeds) // 30
 
 
 @pytest.mark.parametrize(
