@@ -23,7 +23,7 @@ from slsrace.race.targets.command import Command
 from slsrace.race.targets.function import SolvesProblem, suffixes_of
 from slsrace.race.verdict import Verdict
 from slsrace.race.workers.backend import Backend
-from slsrace.spaces import Space
+from slsrace.spaces import Space, as_space
 from slsrace.spaces.errors import excerpt
 
 _Instances = Iterable[Any] | os.PathLike[str]
@@ -71,7 +71,7 @@ class TuneResult:
 
 def tune(
     target: Callable[..., Any] | Command,
-    space: Space,
+    space: Space | Mapping[str, Any],
     instances: _Instances = (None,),
     *,
     test: _Instances = (),
@@ -101,6 +101,7 @@ def tune(
 
     Args:
         target: A function, or a `Command`. A function may also return a mapping with a "cost".
+        space: A Space, a `ConfigurationSpace` of ConfigSpace, or Optuna's distributions by name.
         instances: Any picklable values. One string or path alone is a file, a folder or a glob.
         test: Instances on which the winner is then compared with the default.
         runs, time: The budget, in runs or on the clock ("2h"). Without either it is 1,000 runs.
@@ -125,8 +126,7 @@ def tune(
         display=display_for_python(progress),
         report=write_report if report else None,
     )
-    if not isinstance(space, Space):
-        raise ValueError(f"space must be a Space, not {excerpt(space)}")
+    space = as_space(space)
     named = {"runs": runs, "time": time, "jobs": jobs, "seed": seed, "method": method, "objective": objective}
     chosen = options_for(target, checked({**named, "maximise": maximise, **options}))
     runner = runner_for(target, space, chosen)

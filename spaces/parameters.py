@@ -28,7 +28,14 @@ VALUE_LIMIT = 20_000
 
 @dataclass(frozen=True, repr=False)
 class Parameter(ABC):
-    """What all kinds share. It is active `when` a condition holds; `label` is its switch in irace's style."""
+    """A parameter, which SMAC calls a hyperparameter. This is the base of all kinds.
+
+    Attributes:
+        name: Its key in a configuration.
+        default: Its value in the default configuration, against which the winner is tested.
+        when: The condition under which it is active, such as "method == 'tabu'".
+        label: Its command-line switch as irace writes it, such as "--tenure ".
+    """
 
     name: str
     _: KW_ONLY
@@ -55,10 +62,12 @@ class Parameter(ABC):
         """The value of the domain that `value` is or spells."""
 
     @abstractmethod
-    def code(self, value: Any) -> float: ...
+    def code(self, value: Any) -> float:
+        """The number that stands for a value in arrays: the number itself, or the index of a choice."""
 
     @abstractmethod
-    def value(self, code: float) -> Value: ...
+    def value(self, code: float) -> Value:
+        """The value that a code stands for."""
 
     @abstractmethod
     def value_at(self, unit: float) -> Value:
@@ -74,6 +83,7 @@ class Parameter(ABC):
 
     @property
     def kind(self) -> str:
+        """Its type as files write it, such as "integer"."""
         return type(self).__name__.lower()
 
     def options(self) -> dict[str, Any]:
@@ -202,6 +212,8 @@ class Numeric(Parameter):
 class Real(Numeric):
     """A real number from `low` to `high`. Samples are rounded to `digits` decimal places, if that is given.
 
+    With `log`, each order of magnitude is equally likely. A bound may be an expression over other parameters.
+
     >>> Real("cooling", 0.8, 0.999, when="method == 'annealing'").describe()
     'real [0.8, 0.999]'
     """
@@ -238,7 +250,10 @@ class Real(Numeric):
 
 @dataclass(frozen=True, repr=False)
 class Integer(Numeric):
-    """A whole number from `low` to `high`. A bound that depends on other parameters is truncated."""
+    """A whole number from `low` to `high`. A bound that depends on other parameters is truncated.
+
+    With `log`, each order of magnitude is equally likely.
+    """
 
     def value(self, code: float) -> int:
         return int(code)

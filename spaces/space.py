@@ -24,7 +24,7 @@ FORMAT = 1
 
 
 class Space:
-    """Parameters, the conditions under which each is active, and the combinations that are forbidden.
+    """A configuration space: parameters, the conditions under which each is active, and forbidden rules.
 
     A configuration is a dict of the active parameters' plain values.
 
@@ -67,10 +67,9 @@ class Space:
         return len(self.parameters)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Space) and (self.declared, self.forbidden) == (
-            other.declared,
-            other.forbidden,
-        )
+        if not isinstance(other, Space):
+            return False
+        return self.declared == other.declared and self.forbidden == other.forbidden
 
     def __hash__(self) -> int:
         return hash((self.declared, self.forbidden))
@@ -206,6 +205,7 @@ class Space:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Space:
+        """The space that `to_json` described."""
         try:
             if data.get("format", FORMAT) > FORMAT:
                 raise SpaceError(f"the space has format {data['format']}, which needs a newer slsrace")
