@@ -27,6 +27,8 @@ def anchors(page):
     "page", PAGES, ids=lambda page: "index" if page == ROOT / "docs" / "README.md" else page.stem
 )
 def test_the_snippets_run(page, tmp_path):
+    if page.stem == "tutorial" and not shutil.which("xz"):
+        pytest.skip("needs xz, the program that the tutorial tunes")
     shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("__pycache__"))
     code, printed = run_page(page, tmp_path)
     assert code == 0, printed
