@@ -7,15 +7,17 @@ if TYPE_CHECKING:
     from slsrace.race.errors import RaceError
     from slsrace.race.scenarios.configurations import load_config
     from slsrace.race.targets.command import Command
-    from slsrace.race.tuning import TuneResult, tune
+    from slsrace.race.tuning import Race, Run, TuneResult, tune
     from slsrace.race.verdict import Verdict
 
-__all__ = ["Command", "RaceError", "TuneResult", "Verdict", "load_config", "tune"]
+__all__ = ["Command", "Race", "RaceError", "Run", "TuneResult", "Verdict", "load_config", "tune"]
 
 # Loaded on first use: workers and `race --help` import this package too, and need none of them.
 _MODULES = {
     "Command": "targets.command",
+    "Race": "tuning",
     "RaceError": "errors",
+    "Run": "tuning",
     "TuneResult": "tuning",
     "Verdict": "verdict",
     "load_config": "scenarios.configurations",

@@ -37,7 +37,8 @@ class AlgorithmTarget:
 
     def __post_init__(self) -> None:
         find_problem(self.problem)
-        Run(cutoff=self.cutoff, steps=self.steps)
+        if self.cutoff is not None or self.steps is not None:  # otherwise a race will set its own
+            Run(cutoff=self.cutoff, steps=self.steps)
 
     @property
     def suffixes(self) -> tuple[str, ...]:
@@ -45,6 +46,7 @@ class AlgorithmTarget:
 
     def prepare(self, instances: Iterable[Any]) -> None:
         """Refuse bad instances, and compile every kernel that a run might need."""
+        Run(cutoff=self.cutoff, steps=self.steps)
         found = find_problem(self.problem)
         for instance in instances:
             _load(found, instance)

@@ -105,7 +105,7 @@ class Ablation:
         if self.simplest == 0:
             return f"The default is not significantly worse than the winner ({where})."
         if self.simplest == last:
-            return f"Every shorter path is significantly worse than the winner ({where})."
+            return f"Every earlier step is significantly worse than the winner ({where})."
         share = sum(step.share or 0.0 for step in self.steps[: self.simplest + 1])
         return (
             f"After {self.simplest} of {counted(last, 'change')}, with {share:.0%} of the gain, the "

@@ -234,6 +234,11 @@ def _cautions(
     cautions = []
     if failures:
         cautions.append(f"{counted(failures, 'failed run')}: ranked last, and left out of means and medians.")
+    if design.kind == "several runs per instance":
+        cautions.append(
+            "The test and its intervals count every run, so they speak of these instances only."
+            + ("" if pairwise == "ks" else " The Holm p counts each instance once, and so speaks of others.")
+        )
     if finding.protected and not strict and count > 3 and finding.p_value < level:
         cautions.append(
             "Conover's intervals are not adjusted for the number of pairs, so a close pair may differ by "

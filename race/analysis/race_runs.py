@@ -116,7 +116,15 @@ class Runs:
         if others := sum(len(self.cells[candidate]) - len(blocks) for candidate in candidates):
             note += f"Left out: {counted(others, 'run')} on other blocks. "
         note += "The race chose them by these same runs, which flatters the leader."
-        return Results(entries, str(self.race.folder), [note])
+        return Results(entries, str(self.race.folder), [note, *self._capping_notes(candidates, blocks)])
+
+    def _capping_notes(self, candidates: Sequence[int], blocks: Sequence[int]) -> list[str]:
+        compared = np.isin(self.candidates, candidates) & np.isin(self.blocks, blocks)
+        results = self.race.results
+        capped = sum(results[number].status == "capped" for number in self.numbers[compared].tolist())
+        if not capped:
+            return []
+        return [f"Capped, and so counted at less than their true cost: {counted(capped, 'run')}."]
 
     def _mean_cost(self, candidate: int, blocks: Sequence[int]) -> float | None:
         costs = [cost for block in blocks if (cost := self.cells[candidate][block]) is not None]

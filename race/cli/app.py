@@ -22,6 +22,7 @@ COMMANDS: list[str] = [
     "add",
     "status",
     "export",
+    "test",
     # built-in problems
     "solve",
     "verify",

@@ -24,7 +24,7 @@ def check(
       race check scenario.toml
     """
     from slsrace.race.builtin_problems import CATALOGUE
-    from slsrace.race.progress.display import NotesDisplay
+    from slsrace.race.progress.printed import NotesDisplay
     from slsrace.race.scenarios.loading import load_new_scenario
     from slsrace.race.scenarios.scenario import Request
     from slsrace.race.session.dry_run import overview, try_once

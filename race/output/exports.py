@@ -66,6 +66,14 @@ def run_rows(race: Snapshot) -> Iterator[dict[str, Any]]:
         }
 
 
+def run_table(race: Snapshot) -> tuple[list[str], list[list[Any]]]:
+    """The names of the columns, and a row for each run. An inactive parameter is None."""
+    names = [parameter.name for parameter in race.space.declared]
+    columns = [*RUN_COLUMNS, *(f"parameter.{name}" if name in RUN_COLUMNS else name for name in names)]
+    rows = [[*map(row.get, RUN_COLUMNS), *map(row["config"].get, names)] for row in run_rows(race)]
+    return columns, rows
+
+
 def _configs(race: Snapshot, top: int) -> list[dict[str, Any]]:
     return [dict(standing.candidate.config) for standing in race.best(top)]
 
@@ -145,17 +153,11 @@ def _python(race: Snapshot, top: int) -> str:
 
 def _runs(race: Snapshot, top: int | None) -> str:
     wanted = {standing.candidate.number for standing in race.best(top)} if top else race.candidates.keys()
-    names = [parameter.name for parameter in race.space.declared]
+    columns, rows = run_table(race)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(
-        [*RUN_COLUMNS, *(f"parameter.{name}" if name in RUN_COLUMNS else _cell(name) for name in names)]
-    )
-    for row in run_rows(race):
-        if row["candidate"] in wanted:
-            writer.writerow(
-                map(_cell, [*(row[column] for column in RUN_COLUMNS), *map(row["config"].get, names)])
-            )
+    writer.writerow(map(_cell, columns))
+    writer.writerows(map(_cell, row) for row in rows if row[0] in wanted)
     return text.getvalue()
 
 

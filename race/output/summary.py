@@ -80,13 +80,14 @@ def result_text(race: Snapshot) -> str:
         lines.append("The race found nothing better than the default.")
     elif race.finished and not race.test:
         lines.append("There were no test instances, so the winner's gain on unseen ones is not known.")
+        lines.append("It was chosen by the runs above, so their mean flatters it.")
     elif race.finished:
         lines.append("No time was left for the test instances, so the winner's gain on them is not known.")
     if waiting := race.waiting():
         total = len(race.results) + 100 * len(waiting)
         advice = f" Give them runs: `race resume {race.folder} --runs {total}`." if race.finished else ""
         lines.append(f"Added, but not yet raced: {counted(len(waiting), 'candidate')}.{advice}")
-    return printable("\n".join([*lines, *_doubts(race), *_failures(race)]).rstrip())
+    return printable("\n".join([*lines, *doubts(race), *_failures(race)]).rstrip())
 
 
 def status_text(race: Snapshot, top: int) -> str:
@@ -123,15 +124,15 @@ def _others_tested(race: Snapshot) -> list[str]:
     return lines
 
 
-def _doubts(race: Snapshot) -> list[str]:
+def doubts(race: Snapshot) -> list[str]:
     """Signs that the race did not measure what the user meant."""
     watch = ties.TieWatch()
     for number, result in race.results.items():
         watch.count(race.runs[number].block, result.cost)
-    doubts = [ties.ADVICE] if watch.all_tie(_TIES_AT_THE_END) else []
+    found = [ties.ADVICE] if watch.all_tie(_TIES_AT_THE_END) else []
     if reasons := [one.reason for one in race.results.values() if one.status == "ok" and one.reason]:
-        doubts.append(f"The cost of {counted(len(reasons), 'run')} is in doubt. {reasons[0]}")
-    return doubts
+        found.append(f"The cost of {counted(len(reasons), 'run')} is in doubt. {reasons[0]}")
+    return found
 
 
 def _failures(race: Snapshot) -> list[str]:

@@ -5,7 +5,8 @@ _TELLING_TIES = 20
 
 ADVICE = (
     "No parameter has changed the cost: on each instance and seed, all candidates have cost the same. "
-    "Check that the target uses its parameters, and that the right number is read as its cost."
+    "Check that the target uses its parameters, that the right number is read as its cost, and that runs "
+    "do not all end at a cutoff."
 )
 
 

@@ -1,59 +1,10 @@
-"""A race's progress on standard error: nothing, plain lines, or a live panel on a terminal."""
+"""Chooses how progress is shown: not at all, in plain lines, or live on a terminal or in a notebook."""
 
 import os
 import sys
-import time
-from contextlib import suppress
 
+from slsrace.race.progress.printed import NotesDisplay, PlainDisplay
 from slsrace.race.progress.silent import Display
-from slsrace.race.progress.totals import Progress
-from slsrace.race.text.formatting import counted, figure
-from slsrace.race.text.terminal import printable
-
-_LONGEST_SILENCE = 300.0
-
-
-def _print(text: str) -> None:
-    with suppress(OSError):  # a lost terminal or a full log is no reason to end a race
-        print(text, file=sys.stderr, flush=True)
-
-
-class NotesDisplay(Display):
-    """No progress, but what the user may have to act on."""
-
-    def note(self, text: str) -> None:
-        _print(f"note: {printable(text)}")
-
-
-class PlainDisplay(Display):
-    """A line for each tenth of the budget, and at least one in five minutes."""
-
-    def __init__(self) -> None:
-        self._shown: object = (0, True)
-        self._last_line = time.monotonic()
-
-    def say(self, text: str) -> None:
-        self._last_line = time.monotonic()
-        _print(text)
-
-    def _is_due(self, step: object) -> bool:
-        is_new = step != self._shown
-        self._shown = step
-        return is_new or time.monotonic() - self._last_line > _LONGEST_SILENCE
-
-    def update(self, progress: Progress) -> None:
-        fraction = progress.tracker.fraction_spent()
-        tenths = int(10 * fraction) if progress.runs else 0
-        if self._is_due((tenths, progress.workers > 0)):
-            line = f"{fraction:4.0%} {progress.summary()}"
-            if (leader := progress.leader) is not None:
-                runs = counted(progress.runs[leader], "run")
-                line += f"; leader #{leader}, mean cost {figure(progress.mean_cost(leader))} over {runs}"
-            self.say(line)
-
-    def count(self, what: str, done: int, total: int) -> None:
-        if self._is_due((what, total)):
-            self.say(f"{total - done} {what} to make.")
 
 
 def _is_terminal() -> bool:
@@ -70,8 +21,22 @@ def open_display(*, quiet: bool = False) -> Display:
     return LiveDisplay()
 
 
-def display_for_python(progress: bool | None) -> Display:
-    """Unless the caller has chosen, progress shows on a terminal and in a notebook."""
-    if progress is not None:
-        return open_display(quiet=not progress)
-    return open_display() if "ipykernel" in sys.modules or _is_terminal() else NotesDisplay()
+def _is_notebook() -> bool:
+    if "ipykernel" not in sys.modules:
+        return False
+    from ipykernel.kernelbase import Kernel
+
+    return bool(Kernel.initialized())
+
+
+def display_for_python(progress: bool | None, *, live: bool = True) -> Display:
+    """Unless the caller has chosen, progress shows in a notebook, and on a terminal if it may be `live`."""
+    if progress is not None and not progress:
+        return Display()
+    if _is_notebook():
+        from slsrace.race.progress.notebook import NotebookDisplay
+
+        return NotebookDisplay()
+    if live and _is_terminal():
+        return open_display()
+    return PlainDisplay() if progress else NotesDisplay()

@@ -12,11 +12,9 @@ from rich.table import Table
 from rich.text import Text
 
 from slsrace.race.progress.silent import Display
-from slsrace.race.progress.totals import Progress
-from slsrace.race.text.formatting import figure
+from slsrace.race.progress.totals import SURVIVOR_HEADINGS, Progress
 
 _SECONDS_BETWEEN_FRAMES = 0.25
-_ROWS = 6
 
 
 class LiveDisplay(Display):
@@ -77,10 +75,8 @@ def _bar(fraction: float) -> RenderableType:
 
 def _survivors(progress: Progress) -> RenderableType:
     table = Table(box=None, pad_edge=False)
-    for heading in ("candidate", "from", "runs", "mean cost"):
+    for heading in SURVIVOR_HEADINGS:
         table.add_column(heading, justify="left" if heading == "from" else "right")
-    for number in progress.survivors[:_ROWS]:
-        origin = progress.candidates[number].origin
-        cells = (f"#{number}", origin, str(progress.runs[number]), figure(progress.mean_cost(number)))
-        table.add_row(*map(Text, cells), style="green" if number == progress.leader else None)
+    for cells in progress.survivor_rows():
+        table.add_row(*map(Text, cells), style="green" if cells[0] == f"#{progress.leader}" else None)
     return table

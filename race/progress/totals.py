@@ -8,7 +8,10 @@ from slsrace.race.budget import BudgetTracker
 from slsrace.race.engine.history.records import Candidate
 from slsrace.race.targets.jobs import Result
 from slsrace.race.text.durations import format_duration
-from slsrace.race.text.formatting import counted
+from slsrace.race.text.formatting import counted, figure
+
+SURVIVOR_HEADINGS = ("candidate", "from", "runs", "mean cost")
+_SURVIVORS_SHOWN = 6
 
 
 class Progress:
@@ -46,7 +49,19 @@ class Progress:
     def leader(self) -> int | None:
         return next((candidate for candidate in self.survivors if candidate in self._means), None)
 
-    def summary(self) -> str:
+    def survivor_rows(self) -> list[tuple[str, ...]]:
+        """The first few, under `SURVIVOR_HEADINGS`."""
+        return [
+            (
+                f"#{number}",
+                self.candidates[number].origin,
+                str(self.runs[number]),
+                figure(self.mean_cost(number)),
+            )
+            for number in self.survivors[:_SURVIVORS_SHOWN]
+        ]
+
+    def summary(self, *, ended: bool = False) -> str:
         tracker = self.tracker
         parts = [
             f"{tracker.runs}/{tracker.budget.runs} runs"
@@ -55,7 +70,10 @@ class Progress:
         ]
         if self.failures:
             parts.append(f"{self.failures} failed")
-        parts += [counted(len(self.candidates), "candidate"), f"{len(self.survivors)} in the race"]
+        parts.append(counted(len(self.candidates), "candidate"))
+        if ended:
+            return ", ".join(parts)
+        parts.append(f"{len(self.survivors)} in the race")
         if not self.workers:
             parts.append("waiting for workers")
         elif (left := tracker.seconds_left()) is not None and left >= 1:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from slsrace.race.output.exports import export
+from slsrace.race.output.summary import doubts
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.targets.spelling import Spelling
 from slsrace.race.text.formatting import counted
@@ -34,7 +35,7 @@ def headline(race: Snapshot) -> Headline:
     if not race.finished:
         return Headline(f"{'The default' if is_default else name} leads so far", "open")
     if is_default:
-        return Headline("Nothing beat the default", "open")
+        return Headline("The race found nothing better than the default", "open")
     if verdict is None:
         return Headline(f"{name} won, but has not been tested on unseen instances", "open")
     where = "its test instances" if verdict.raced_on or verdict.counts_repeats else "unseen instances"
@@ -67,6 +68,10 @@ def _margin(verdict: Verdict, race: Snapshot) -> str:
 
 
 def sentences(race: Snapshot) -> list[str]:
+    return [*_evidence(race), *doubts(race)]
+
+
+def _evidence(race: Snapshot) -> list[str]:
     if race.verdict:
         return race.verdict.sentences()
     if not race.finished:

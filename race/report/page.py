@@ -18,13 +18,14 @@ from slsrace.race.analysis.parameter_importance import importance_in
 from slsrace.race.analysis.race_runs import Runs
 from slsrace.race.output.summary import state_of
 from slsrace.race.report import answer, charts, tables
-from slsrace.race.store.snapshot import read_race
+from slsrace.race.store.snapshot import Snapshot, read_race
 from slsrace.race.text.durations import format_duration
 from slsrace.race.text.formatting import counted
 from slsrace.spaces.values import display_value
 
 FILE_NAME = "report.html"
 
+_NOTEBOOK_CANDIDATES = 5
 _CURVES = 9
 _MOST_EFFECTS = 30
 _SMALLEST_SHARE_DRAWN = 0.01
@@ -46,6 +47,20 @@ def write_page(folder: str | os.PathLike[str], out: str | os.PathLike[str] | Non
     finally:
         partial.unlink(missing_ok=True)
     return path
+
+
+def notebook_view(race: Snapshot) -> str:
+    """The page's answer, its best candidates and its plot of progress, as a piece of HTML."""
+    best = race.best(_NOTEBOOK_CANDIDATES)
+    contents = {"headline": answer.headline(race), "sentences": answer.sentences(race), "best": best}
+    if best:
+        runs = Runs(race)
+        contents |= {
+            "tree": race.describe(best[0].candidate.config),
+            "settings": tables.settings(runs, [one.candidate.number for one in best]),
+            "progress": charts.progress(runs),
+        }
+    return _environment().get_template("notebook.html.jinja").render(contents)
 
 
 def _environment() -> jinja2.Environment:

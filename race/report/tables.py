@@ -206,7 +206,7 @@ def reproduction(race: Snapshot) -> dict[str, object]:
         "Seed": rules.pop("seed"),
         "Versions": ", ".join(f"{name} {number}" for name, number in versions.items()),
         "Started": facts.started,
-        "Scenario": facts.request.what if facts.request else "tune() in Python",
+        "Scenario": facts.request.what if facts.request else "a call from Python",
         "Target": _options(facts.target) or facts.title,
         "Instances": f"{len(race.train)} for training, {len(race.test)} for testing",
         "Budget": _options(asdict(race.budget)),

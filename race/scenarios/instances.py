@@ -12,6 +12,7 @@ from typing import Any, Protocol, runtime_checkable
 from slsrace.race.scenarios.irace.instances import instances_below
 from slsrace.race.scenarios.scenario import Instance
 from slsrace.race.targets.digests import bytes_digest, file_digest
+from slsrace.spaces.errors import excerpt
 from slsrace.spaces.text import read_text
 
 
@@ -50,6 +51,15 @@ def file_instances(patterns: Iterable[str], base: Path, suffixes: Sequence[str] 
         else:
             files += _matching_files(pattern, base, suffixes)
     return [Instance(short_name(file, base), file, file) for file in dict.fromkeys(files)]
+
+
+def given_instances(given: object, suffixes: Sequence[str] = ()) -> list[Instance]:
+    """From Python: any values, or one path alone, which is a file, a folder or a glob."""
+    if isinstance(given, str | os.PathLike):
+        return file_instances([os.fspath(given)], Path(), suffixes)
+    if not isinstance(given, Iterable | None):
+        raise ValueError(f"instances must be a list of values, or a path, not {excerpt(given)}")
+    return [value_instance(value, position) for position, value in enumerate(() if given is None else given)]
 
 
 def _matching_files(pattern: str, base: Path, suffixes: Sequence[str]) -> list[str]:

@@ -13,6 +13,7 @@ from slsrace.race.progress.silent import Display
 from slsrace.race.progress.totals import Progress
 from slsrace.race.scenarios.scenario import Scenario
 from slsrace.race.session.failures import FailureWatch, describe_run
+from slsrace.race.session.steps import Steps
 from slsrace.race.store.snapshot import Snapshot, outcome_of
 from slsrace.race.store.writer import Store
 from slsrace.race.targets.jobs import Job, Result
@@ -71,7 +72,7 @@ class Driver:
         self._display = display
         self._has_noted_doubt = False
 
-    def race(self, snapshot: Snapshot) -> None:
+    def race(self, snapshot: Snapshot) -> Steps[None]:
         """Go on from the snapshot until the engine's verdict is stored."""
         self._restore(snapshot)
         for number, result in (snapshot.results | snapshot.unevaluated).items():
@@ -79,6 +80,7 @@ class Driver:
             self._gate.last_started = max(self._gate.last_started, number)
         self._submit(self._engine.pending())
         while self._plan():
+            yield
             self._collect()
         if self._engine.pending():
             self._store.withdraw_after(self._gate.last_started)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from slsrace.race.progress.silent import Display
+from slsrace.race.session.steps import Steps, to_the_end
 from slsrace.race.store.database import config_key
 from slsrace.race.store.snapshot import Snapshot
-from slsrace.race.store.writer import Store
 from slsrace.race.targets.jobs import Job, Result, Role
 from slsrace.race.workers.pool import Pool
 
@@ -33,10 +33,9 @@ def draw_blocks(instances: Sequence[int], count: int, *stream: int) -> list[Bloc
 
 @dataclass
 class Evaluator:
-    """Stores each run, and makes none twice."""
+    """Makes no run twice, nor one that the snapshot holds. The pool records each."""
 
     snapshot: Snapshot
-    store: Store
     pool: Pool
     display: Display
 
@@ -50,14 +49,14 @@ class Evaluator:
         self._submitted = 0
 
     def evaluate(
-        self,
-        configs: Sequence[Mapping[str, Any]],
-        *,
-        purpose: str,
-        role: Role,
-        blocks: Sequence[Block],
+        self, configs: Sequence[Mapping[str, Any]], *, purpose: str, role: Role, blocks: Sequence[Block]
     ) -> list[dict[Block, Result]]:
         """The results of each configuration on the blocks, as far as time allowed all of them to run."""
+        return to_the_end(self.evaluating(configs, purpose=purpose, role=role, blocks=blocks))
+
+    def evaluating(
+        self, configs: Sequence[Mapping[str, Any]], *, purpose: str, role: Role, blocks: Sequence[Block]
+    ) -> Steps[list[dict[Block, Result]]]:
         keys = [config_key(config) for config in configs]
         jobs = []
         for instance, seed in dict.fromkeys(blocks):
@@ -70,11 +69,11 @@ class Evaluator:
                     )
         self.pool.submit(jobs)
         while self.pool.outstanding:
+            yield
             self.display.workers(self.pool.capacity)
             self.display.count(f"{purpose} runs", len(jobs) - self.pool.outstanding, len(jobs))
             for job, result in self.pool.collect(0.1):
                 if result:
                     self._known[purpose, config_key(job.config), role, job.instance, job.seed] = result
-        self.store.flush()
         whole = [one for one in blocks if all((purpose, key, role, *one) in self._known for key in keys)]
         return [{one: self._known[purpose, key, role, *one] for one in whole} for key in keys]

@@ -8,6 +8,7 @@ from slsrace.race.budget import Budget
 from slsrace.race.scenarios.instances import digest
 from slsrace.race.scenarios.scenario import Instance, Scenario
 from slsrace.race.session.evaluator import Evaluator, draw_blocks
+from slsrace.race.session.steps import Steps
 from slsrace.race.verdict import Verdict, judge
 
 _SEED_STREAM = 1000  # apart from the engine's streams
@@ -23,14 +24,14 @@ def planned_pairs(scenario: Scenario, budget: Budget) -> int:
     return count * (options.test_repeats or math.ceil(wanted / count))
 
 
-def final_test(evaluator: Evaluator, scenario: Scenario, pairs: int) -> Verdict | None:
+def final_test(evaluator: Evaluator, scenario: Scenario, pairs: int) -> Steps[Verdict | None]:
     snapshot = evaluator.snapshot
     best = [standing.candidate.config for standing in snapshot.best(scenario.options.test_top)]
     if not pairs or not best:
         return None
     default = snapshot.space.default()
     blocks = draw_blocks(range(len(scenario.test)), pairs, snapshot.rules.seed, _SEED_STREAM)
-    results = evaluator.evaluate([*best, default], purpose="test", role="test", blocks=blocks)
+    results = yield from evaluator.evaluating([*best, default], purpose="test", role="test", blocks=blocks)
     if not results[0]:
         return None
     identities = [_identity(instance) for instance in scenario.test]

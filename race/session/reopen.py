@@ -9,6 +9,7 @@ from typing import Any
 
 from slsrace.race.options import checked
 from slsrace.race.progress.display import display_for_python
+from slsrace.race.progress.silent import Display
 from slsrace.race.scenarios.loading import load_scenario
 from slsrace.race.scenarios.scenario import Catalogue, Scenario
 from slsrace.race.session.evaluator import Evaluator
@@ -44,6 +45,15 @@ def stored_scenario(snapshot: Snapshot, catalogue: Catalogue) -> Scenario:
     return load_scenario(moved, catalogue)
 
 
+def checked_scenario(snapshot: Snapshot, catalogue: Catalogue, display: Display) -> Scenario:
+    """Raises ValueError if new runs of it would not compare with the stored ones."""
+    scenario = stored_scenario(snapshot, catalogue)
+    check_unchanged(snapshot, scenario)
+    for note in changed_code(snapshot, scenario):
+        display.note(note)
+    return scenario
+
+
 @contextmanager
 def reopened(
     folder: str | os.PathLike[str],
@@ -57,12 +67,10 @@ def reopened(
     checked({"jobs": jobs})
     with Store.open(Path(folder)) as store:
         snapshot = store.snapshot()
-        scenario = stored_scenario(snapshot, catalogue)
-        check_unchanged(snapshot, scenario)
+        display = display_for_python(progress)
+        scenario = checked_scenario(snapshot, catalogue, display)
         scenario.prepare()
         backend = Backend.chosen(jobs=jobs, cluster=cluster, written_jobs=scenario.options.jobs)
-        display = display_for_python(progress)
-        for note in changed_code(snapshot, scenario):
-            display.note(note)
         with closing(backend.open(scenario.workload(), Hooks(store.record))) as pool, display:
-            yield Evaluator(snapshot, store, pool, display)
+            yield Evaluator(snapshot, pool, display)
+        store.flush()

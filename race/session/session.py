@@ -16,7 +16,8 @@ from slsrace.race.session import slips
 from slsrace.race.session.driver import Driver, Gate
 from slsrace.race.session.evaluator import Evaluator
 from slsrace.race.session.final_test import final_test, planned_pairs
-from slsrace.race.store.database import config_key
+from slsrace.race.session.steps import Steps, to_the_end
+from slsrace.race.store.database import config_key, holds_race
 from slsrace.race.store.origin import check_unchanged, opening_of
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Opening, Store, refuse_overwriting
@@ -42,15 +43,22 @@ class Session:
     def start(
         self, scenario: Scenario, folder: Path | None, on_stored: Callable[[Path], None] = lambda folder: None
     ) -> Snapshot:
-        if folder:
-            refuse_overwriting(folder)
-        opening = self._opening(scenario, scenario.options.budget() or Budget(runs=DEFAULT_RUNS), folder)
-        with Store.create(folder, opening) as store:
+        with self.create(scenario, folder) as store:
             if folder:
                 on_stored(folder)
-            return self._carry_on(scenario, store)
+            return to_the_end(self.racing(store, scenario))
 
     def resume(self, store: Store, scenario: Scenario, budget: Budget | None) -> Snapshot:
+        return to_the_end(self.resuming(store, scenario, budget))
+
+    def create(self, scenario: Scenario, folder: Path | None) -> Store:
+        """A new race that has made no run."""
+        if folder:
+            refuse_overwriting(folder)
+        budget = scenario.options.budget() or Budget(runs=DEFAULT_RUNS)
+        return Store.create(folder, self._opening(scenario, budget, folder))
+
+    def resuming(self, store: Store, scenario: Scenario, budget: Budget | None) -> Steps[Snapshot]:
         """`budget` is the new total, if there is one."""
         snapshot = store.snapshot()
         has_failed = snapshot.facts.state == "failed"
@@ -58,7 +66,7 @@ class Session:
             given = [config for config in snapshot.given + snapshot.added if _fits(config, scenario)]
             scenario = replace(scenario, candidates=given + scenario.candidates)
             store.start_over(self._opening(scenario, budget or snapshot.budget, store.folder))
-            return self._carry_on(scenario, store)
+            return (yield from self.racing(store, scenario))
         check_unchanged(snapshot, scenario)
         if has_failed:
             store.withdraw_after(snapshot.facts.last_good_run)
@@ -75,7 +83,7 @@ class Session:
             return snapshot
         self._prepare(scenario)
         store.set_facts(budget=budget or snapshot.budget, state="racing", verdict=None)
-        return self._carry_on(scenario, store)
+        return (yield from self.racing(store, scenario))
 
     def _opening(self, scenario: Scenario, budget: Budget, folder: Path | None) -> Opening:
         """Checks all that can be checked before a folder is made."""
@@ -97,7 +105,8 @@ class Session:
             scenario.prepare()
         self.backend.check(scenario.workload())
 
-    def _carry_on(self, scenario: Scenario, store: Store) -> Snapshot:
+    def racing(self, store: Store, scenario: Scenario) -> Steps[Snapshot]:
+        """From what is stored to the end of the race, its test and its report."""
         snapshot = store.snapshot()
         budget = snapshot.budget
         # Starting up counts, but a first compilation must not eat the whole of a short race.
@@ -117,9 +126,13 @@ class Session:
         self.display.announce(scenario, budget, len(snapshot.results))
         try:
             with closing(self.backend.open(scenario.workload(), gate.hooks())) as pool, self.display:
-                Driver(scenario, store, tracker, gate, pool, self.display).race(snapshot)
+                yield from Driver(scenario, store, tracker, gate, pool, self.display).race(snapshot)
                 snapshot = store.snapshot()
-                verdict = final_test(Evaluator(snapshot, store, pool, self.display), scenario, pairs)
+                verdict = yield from final_test(Evaluator(snapshot, pool, self.display), scenario, pairs)
+        except GeneratorExit:
+            with suppress(RaceError):
+                store.set_facts(elapsed=store.clock())
+            raise
         except KeyboardInterrupt:
             with suppress(RaceError):
                 store.set_facts(elapsed=store.clock())
@@ -147,6 +160,17 @@ class Session:
             self.display.say(f"Report: {write_report(folder)}")
         except Exception as error:  # the result of a long race matters more than its report
             self.display.say(f"The report could not be written: {error}. Try `race report {folder}`.")
+
+
+def is_resumed(folder: Path | None, resume: bool) -> bool:
+    """Whether a call from Python goes on with a stored race. Raises ValueError if it would overwrite one."""
+    if folder is None:
+        if resume:
+            raise ValueError("resume=True needs out=, the folder that holds the race")
+        return False
+    if holds_race(folder) and not resume:
+        raise ValueError(f"{folder} already holds a race. Pass resume=True, or choose another folder.")
+    return holds_race(folder)
 
 
 def _fits(config: dict[str, object], scenario: Scenario) -> bool:

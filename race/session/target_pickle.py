@@ -83,8 +83,8 @@ def kept_scenario(folder: Path, space: Space, moved: Callable[[], Mapping[str, s
         )
     except Exception as error:
         raise ValueError(
-            f"{folder} was started by tune(), and its target cannot be loaded here ({error}). "
-            "Call tune() again as before, with resume=True."
+            f"{folder} was started from Python, and its target cannot be loaded here ({error}). "
+            "Call tune() or Race() again as before, with resume=True."
         ) from error
 
 

@@ -18,6 +18,7 @@ class Facts:
     """A field that is added needs a default, since older folders lack its row.
 
     Attributes:
+        identifier: Random text, which tells this race from any other. Version 0.1.0 stored none.
         version, versions: That of slsrace, and those of Python and the libraries, when the race began.
         problem: The built-in problem whose algorithms are raced, if any.
         request: What the command line asked for. It is None for a race that `tune` started.
@@ -32,6 +33,7 @@ class Facts:
     """
 
     state: Literal["racing", "finished", "failed"]
+    identifier: str = ""
     version: str
     versions: Mapping[str, str] = field(default_factory=dict)
     started: str

@@ -4,6 +4,7 @@ import json
 import os
 import platform
 import time
+import uuid
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from importlib.metadata import version
@@ -28,6 +29,7 @@ _LIBRARIES = ("numpy", "scipy", "optuna", "numba")
 def opening_of(scenario: Scenario, rules: Rules, budget: Budget, folder: Path | None) -> Opening:
     facts = Facts(
         state="racing",
+        identifier=uuid.uuid4().hex[:12],
         version=version("slsrace"),
         versions={"Python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}},
         started=time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),

@@ -6,6 +6,7 @@ import reprlib
 import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
+from types import TracebackType
 from typing import Any, Protocol, runtime_checkable
 
 from slsrace.race.targets.digests import bytes_digest, readable_digests
@@ -93,8 +94,17 @@ class FunctionRunner(Runner):
         try:
             returned = self.function(*positional, **keywords)
         except (Exception, SystemExit) as error:
-            return _failure(error, time.perf_counter() - started)
-        return _interpret(returned, time.perf_counter() - started)
+            frames = error.__traceback__ and error.__traceback__.tb_next  # the first frame is ours
+            return failure_of(error, time.perf_counter() - started, frames)
+        seconds = time.perf_counter() - started
+        try:
+            return interpreted(returned, seconds)
+        except ValueError as error:
+            return Result("invalid", None, seconds, str(error))
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        return suffixes_of(self.function)
 
     def prepare(self, instances: Sequence[Any]) -> None:
         if isinstance(self.function, Prepares):
@@ -179,8 +189,7 @@ def _keywords_for(
     return keywords
 
 
-def _failure(error: BaseException, seconds: float) -> Result:
-    frames = error.__traceback__ and error.__traceback__.tb_next  # the first frame is ours
+def failure_of(error: BaseException, seconds: float, frames: TracebackType | None) -> Result:
     output = "".join(traceback.format_exception(type(error), error, frames))
     reason = f"{type(error).__name__}: {error}".removesuffix(": ").splitlines()[0][:300]
     return Result("memory" if isinstance(error, MemoryError) else "error", None, seconds, reason, output)
@@ -192,7 +201,8 @@ def _number(value: Any) -> float:
     return float(value)
 
 
-def _interpret(returned: Any, seconds: float) -> Result:
+def interpreted(returned: Any, seconds: float) -> Result:
+    """Raises ValueError for what has not even the form of a cost."""
     try:
         if not isinstance(returned, Mapping):
             return result_of(_number(returned), seconds)
@@ -204,7 +214,7 @@ def _interpret(returned: Any, seconds: float) -> Result:
         return result if trace is None else result._replace(trace=_thinned(trace))
     except (TypeError, ValueError, KeyError, OverflowError):
         reason = f"the target returned {reprlib.repr(returned)}, not a number or a mapping with a 'cost'"
-        return Result("invalid", None, seconds, reason)
+        raise ValueError(reason) from None
 
 
 def _thinned(trace: Any) -> tuple[tuple[float, float], ...]:

@@ -19,6 +19,11 @@ class Runner:
     # Costs come from a second program, once a whole block has run.
     has_evaluator = False
 
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        """The endings of the instances' files, if the target reads only some."""
+        return ()
+
     def load(self) -> None:
         """Do, in the worker, whatever should not count towards the first run's time."""
 

@@ -37,10 +37,7 @@ class InlinePool(Pool):
         self._running = True
         os.environ[self._watchdog.marker] = "1"  # programs that the target starts inherit it
         try:
-            for _ in range(1 + self._workload.limits.retries):
-                result = self._workload.runner.run(job, self._workload.instance(job))
-                if result.status not in ("error", "invalid"):
-                    break
+            result = self._workload.run_here(job)
         finally:
             del os.environ[self._watchdog.marker]
         self._running = False

@@ -1,11 +1,12 @@
-"""What happens on a Dask worker: each of its threads supervises a process, as a local race's do."""
+"""On a worker of Dask's or joblib's, each thread supervises a process, as a local race's threads do."""
 
 import pickle
 import threading
 import time
 from collections import defaultdict
+from collections.abc import Callable
 
-from slsrace.race.targets.jobs import Result
+from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.workers.watchdog import Watchdog
 from slsrace.race.workers.worker import Abandoned, Worker
 
@@ -53,6 +54,20 @@ class _Crew:
 _CREW = _Crew()
 
 
+def run_supervised(
+    race: str, setup: bytes, job: Job, instance: bytes, abandoned: Callable[[], bool] = lambda: False
+) -> tuple[Job, Result]:
+    """One run, in a process that is kept for the race's next."""
+    worker = _CREW.take(race, setup)
+    try:
+        result = worker.run(job, instance, abandoned)
+    except BaseException:
+        worker.close()
+        raise
+    _CREW.give_back(race, worker)
+    return job, result
+
+
 def run_remotely(race: str, key: bytes, setup: bytes, job: bytes, instance: bytes) -> Result | None:
     """One run, or None if the race cancelled it or this Dask worker is leaving.
 
@@ -66,15 +81,10 @@ def run_remotely(race: str, key: bytes, setup: bytes, job: bytes, instance: byte
         task = host.state.tasks.get(key.decode())
         return task is None or task.state == "cancelled" or host.status.name in ("closing", "closed")
 
-    worker = _CREW.take(race, setup)
     try:
-        result = worker.run(pickle.loads(job), instance, abandoned)
-    except BaseException as error:
-        worker.close()
-        if isinstance(error, Abandoned):
-            return None
-        raise
-    _CREW.give_back(race, worker)
+        _, result = run_supervised(race, setup, pickle.loads(job), instance, abandoned)
+    except Abandoned:
+        return None
     # An event rides along with Dask's own messages. Fetching the task's value costs more than the task.
     host.log_event(race, [key.decode(), pickle.dumps(result)])
     return result

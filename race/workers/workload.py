@@ -57,6 +57,14 @@ class Workload:
     def instance(self, job: Job) -> Any:
         return self._instances[job.role][job.instance]
 
+    def run_here(self, job: Job) -> Result:
+        """In this thread, without supervision."""
+        for _ in range(1 + self.limits.retries):
+            result = self.runner.run(job, self.instance(job))
+            if result.status not in ("error", "invalid"):
+                break
+        return result
+
     def pickled_instance(self, job: Job) -> bytes:
         key = (job.role, job.instance)
         if key not in self._pickled:

@@ -1,72 +1,30 @@
-"""Races from Python."""
+"""A race of a Python function or a command, from start to end in one call."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
+from slsrace.race.builtin_problems import CATALOGUE
 from slsrace.race.engine.history.records import Method, Objective
 from slsrace.race.options import checked
-from slsrace.race.output.exports import run_rows
-from slsrace.race.output.summary import result_text
+from slsrace.race.output.exports import warning_about
 from slsrace.race.progress.display import display_for_python
 from slsrace.race.report import write_report
-from slsrace.race.scenarios.instances import file_instances, value_instance
+from slsrace.race.scenarios.instances import given_instances
 from slsrace.race.scenarios.native import candidates_of, options_for, runner_for, target_notes
-from slsrace.race.scenarios.scenario import Instance, Scenario
-from slsrace.race.session.session import Session
+from slsrace.race.scenarios.scenario import Scenario
+from slsrace.race.session.session import Session, is_resumed
 from slsrace.race.session.target_pickle import keep_target
-from slsrace.race.store.database import holds_race
-from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Store
 from slsrace.race.targets.command import Command
 from slsrace.race.targets.function import SolvesProblem, suffixes_of
-from slsrace.race.verdict import Verdict
+from slsrace.race.tuning.result import TuneResult
 from slsrace.race.workers.backend import Backend
 from slsrace.spaces import Space, as_space
-from slsrace.spaces.errors import excerpt
 
 _Instances = Iterable[Any] | os.PathLike[str]
-
-
-class TuneResult:
-    """What a race found. Printing it shows the winner as a tree, and its comparison with the default."""
-
-    def __init__(self, race: Snapshot) -> None:
-        self._race = race
-
-    @property
-    def winner(self) -> dict[str, Any]:
-        """The active parameters of the best configuration."""
-        return self.top(1)[0]
-
-    @property
-    def runs(self) -> int:
-        """How many runs the race made, without those on the test instances."""
-        return len(self._race.results)
-
-    @property
-    def verdict(self) -> Verdict | None:
-        """The winner against the default on the test instances, if there were any."""
-        return self._race.verdict
-
-    @property
-    def folder(self) -> Path | None:
-        return self._race.folder
-
-    def top(self, count: int) -> list[dict[str, Any]]:
-        """The best configurations, the winner first."""
-        return [dict(standing.candidate.config) for standing in self._race.best(count)]
-
-    def history(self) -> list[dict[str, Any]]:
-        """Each run's candidate, instance, seed, cost, seconds, status, reason, output and config."""
-        return list(run_rows(self._race))
-
-    def __str__(self) -> str:
-        return result_text(self._race)
-
-    def __repr__(self) -> str:
-        return f"TuneResult(winner={self.winner!r}, runs={self.runs})"
 
 
 def tune(
@@ -101,12 +59,12 @@ def tune(
 
     Args:
         target: A function, or a `Command`. A function may also return a mapping with a "cost".
-        space: A Space, a `ConfigurationSpace` of ConfigSpace, or Optuna's distributions by name.
+        space: A `Space`, ConfigSpace's `ConfigurationSpace`, or a mapping of Optuna's distributions.
         instances: Any picklable values. One string or path alone is a file, a folder or a glob.
         test: Instances on which the winner is then compared with the default.
         runs, time: The budget, in runs or on the clock ("2h"). Without either it is 1,000 runs.
         jobs: Runs at a time, by default one for each core. With 1 and no `timeout` or `memory`, a function
-            runs in this process.
+            runs in this process. Inside `joblib.parallel_config`, its backend and `n_jobs` are used.
         out: A folder that keeps the race. Without it, no file is written.
         resume: Go on with the race in `out` if there is one, rather than refuse.
         candidates: Configurations to enter beside the default, or a file of them.
@@ -121,45 +79,45 @@ def tune(
         ValueError: The input is not valid.
         RaceError: The first runs all failed, or the race could not be stored.
     """
-    session = Session(
-        backend=Backend(jobs=jobs, cluster=cluster, may_inline=True),
-        display=display_for_python(progress),
-        report=write_report if report else None,
-    )
+    started = monotonic()
     space = as_space(space)
     named = {"runs": runs, "time": time, "jobs": jobs, "seed": seed, "method": method, "objective": objective}
     chosen = options_for(target, checked({**named, "maximise": maximise, **options}))
+    session = Session(
+        backend=Backend.for_python(jobs=chosen.jobs, cluster=cluster),
+        display=display_for_python(progress),
+        report=write_report if report else None,
+        started=started,
+    )
+    # A built-in algorithm without a limit of its own takes the race's.
+    algorithm = CATALOGUE.settings(target)
+    takes_limits = bool(algorithm) and not (algorithm["cutoff"] or algorithm["steps"])
+    if takes_limits:
+        target = CATALOGUE.target(algorithm["problem"], chosen.cutoff, chosen.steps)
     runner = runner_for(target, space, chosen)
     suffixes = suffixes_of(target)
     problem = target.problem if isinstance(target, SolvesProblem) else None
-    train = _instances(instances, suffixes)
+    train = given_instances(instances, suffixes)
     scenario = Scenario(
         title=str(getattr(target, "__name__", type(target).__name__)),
         space=space,
         runner=runner,
         train=train,
-        test=_instances(test, suffixes),
+        test=given_instances(test, suffixes),
         options=chosen,
         folder=os.getcwd(),
         candidates=candidates_of(candidates, space, Path()),
         problem=problem if suffixes and isinstance(problem, str) else None,
         sampler=sampler,
-        notes=target_notes(runner, chosen, len(train)),
+        notes=[] if takes_limits else target_notes(runner, chosen, len(train)),
     )
     folder = None if out is None else Path(out)
-    if resume and folder is None:
-        raise ValueError("resume=True needs out=, the folder that holds the race")
-    if folder and holds_race(folder):
-        if not resume:
-            raise ValueError(f"{folder} already holds a race. Pass resume=True, or choose another folder.")
+    if is_resumed(folder, resume):
+        assert folder
         with Store.open(folder) as store:
-            return TuneResult(session.resume(store, scenario, chosen.budget()))
-    return TuneResult(session.start(scenario, folder, lambda stored: keep_target(target, scenario, stored)))
-
-
-def _instances(given: _Instances | None, suffixes: tuple[str, ...]) -> list[Instance]:
-    if isinstance(given, str | os.PathLike):
-        return file_instances([os.fspath(given)], Path(), suffixes)
-    if not isinstance(given, Iterable | None):
-        raise ValueError(f"instances must be a list of values, or a path, not {excerpt(given)}")
-    return [value_instance(value, position) for position, value in enumerate(() if given is None else given)]
+            race = session.resume(store, scenario, chosen.budget())
+    else:
+        race = session.start(scenario, folder, lambda stored: keep_target(target, scenario, stored))
+    if warning := warning_about(race):
+        session.display.note(warning)
+    return TuneResult(race)

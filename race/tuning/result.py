@@ -1,0 +1,97 @@
+"""What `tune` and `Race` return."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from slsrace.race.errors import RaceError
+from slsrace.race.output.exports import run_rows, run_table
+from slsrace.race.output.summary import result_text
+from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.verdict import Verdict
+
+if TYPE_CHECKING:
+    import optuna
+    import pandas
+
+
+class TuneResult:
+    """What a race found. Printing it shows the winner as a tree, and its comparison with the default.
+
+    A notebook shows it with a table of the best candidates and a plot of the race's progress.
+    """
+
+    def __init__(self, race: Snapshot) -> None:
+        self._race = race
+
+    @property
+    def winner(self) -> dict[str, Any]:
+        """The active parameters of the best configuration."""
+        if not (best := self.top(1)):
+            raise RaceError("the race has no winner yet: no run has succeeded")
+        return best[0]
+
+    @property
+    def runs(self) -> int:
+        """How many runs the race made, without those on the test instances."""
+        return len(self._race.results)
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """The winner against the default on the test instances, if there were any."""
+        return self._race.verdict
+
+    @property
+    def folder(self) -> Path | None:
+        """Where the race is kept, if anywhere."""
+        return self._race.folder
+
+    def top(self, count: int) -> list[dict[str, Any]]:
+        """The best configurations, the winner first."""
+        return [dict(standing.candidate.config) for standing in self._race.best(count)]
+
+    def history(self) -> list[dict[str, Any]]:
+        """Each run's candidate, instance, seed, cost, seconds, status, reason, output and config."""
+        return list(run_rows(self._race))
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row for each run: candidate, instance, seed, cost, seconds, status, and then the parameters.
+
+        A failed run's cost and an inactive parameter are missing values. This needs pandas.
+        """
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_frame needs pandas. Install it with: pip install pandas") from None
+        columns, rows = run_table(self._race)
+        return pandas.DataFrame(rows, columns=columns).astype({"cost": float})
+
+    def to_optuna(self, storage: Any = None, *, study_name: str | None = None) -> optuna.Study:
+        """A new Optuna study, with one trial for each candidate at its estimated cost.
+
+        Candidates ran on different instances, so their mean costs do not compare. The estimate allows for
+        each instance's difficulty, and is on the scale of the winner's mean cost. The winner is the best
+        trial: a candidate whose few runs were luckier is put just behind it.
+
+        Args:
+            storage: Where Optuna keeps the study, such as "sqlite:///study.db". By default it is in memory.
+            study_name: By default the race's title and its start.
+
+        Raises:
+            ValueError: The storage already holds a study of that name.
+        """
+        from slsrace.race.analysis.optuna_study import study_of
+
+        return study_of(self._race, storage, study_name)
+
+    def __str__(self) -> str:
+        return result_text(self._race)
+
+    def __repr__(self) -> str:
+        return f"TuneResult(winner={next(iter(self.top(1)), None)!r}, runs={self.runs})"
+
+    def _repr_html_(self) -> str:
+        from slsrace.race.report.page import notebook_view
+
+        return notebook_view(self._race)
