@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
+from optuna.study import StudyDirection
 from optuna.trial import TrialState
 
 from slsrace.race.analysis.race_runs import Runs
@@ -44,7 +45,7 @@ def study_of(race: Snapshot, storage: Any, name: str | None) -> optuna.Study:
         if one.runs
     ]
     name = name or f"{race.facts.title} {race.facts.started}"
-    direction = "maximize" if race.rules.maximise else "minimize"
+    direction = StudyDirection.MAXIMIZE if race.rules.maximise else StudyDirection.MINIMIZE
     try:
         study = optuna.create_study(storage=storage, study_name=name, direction=direction)
     except optuna.exceptions.DuplicatedStudyError:

@@ -80,7 +80,7 @@ def result_text(race: Snapshot) -> str:
         lines.append("The race found nothing better than the default.")
     elif race.finished and not race.test:
         lines.append("There were no test instances, so the winner's gain on unseen ones is not known.")
-        lines.append("It was chosen by the runs above, so their mean flatters it.")
+        lines.append("Its mean cost is optimistic, since the race chose it by those same runs.")
     elif race.finished:
         lines.append("No time was left for the test instances, so the winner's gain on them is not known.")
     if waiting := race.waiting():

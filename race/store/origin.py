@@ -1,5 +1,6 @@
 """What a race was started with, and whether a scenario is still the same."""
 
+import functools
 import json
 import os
 import platform
@@ -24,14 +25,15 @@ from slsrace.spaces import Categorical, Parameter, Space
 
 _MOST_DIFFERENCES = 10
 _LIBRARIES = ("numpy", "scipy", "optuna", "numba")
+_version = functools.cache(version)  # reading the metadata takes longer than a small race
 
 
 def opening_of(scenario: Scenario, rules: Rules, budget: Budget, folder: Path | None) -> Opening:
     facts = Facts(
         state="racing",
         identifier=uuid.uuid4().hex[:12],
-        version=version("slsrace"),
-        versions={"Python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}},
+        version=_version("slsrace"),
+        versions={"Python": platform.python_version(), **{name: _version(name) for name in _LIBRARIES}},
         started=time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
         title=scenario.title,
         problem=scenario.problem,
