@@ -1,6 +1,6 @@
 """Whether importance and ablation find the parameters that truly matter on the simulated targets.
 
-    python benchmarks/explanations.py --shared ../shared
+    python benchmarks/explanations.py --targets FOLDER
 
 Each target is raced and then explained from its noisy runs alone. The truth comes from its JSON, by way of
 the noiseless regret: each parameter's main effect, and the path that always takes the best change.
@@ -13,10 +13,12 @@ from pathlib import Path
 
 import cloudpickle
 import numpy as np
-from tuning.simulation import shared_targets
 
 from slsrace.race import tune
 from slsrace.race.analysis import ablate, importance
+
+sys.path.append(str(Path(__file__).with_name("tuning")))
+from simulation import SIMULATED, load_target
 
 TOP = 3
 TRAIN, TEST = range(100), range(100, 130)
@@ -62,7 +64,7 @@ def judge_ablation(target, found):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--shared", type=Path, required=True)
+    parser.add_argument("--targets", type=Path, required=True, help="the folder of the simulated targets")
     parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--only", nargs="+", metavar="TARGET")
@@ -70,9 +72,8 @@ def main():
     print(f"{'':10}{'importance':^30}{'ablation':^50}")
     print(f"{'target':10}{'first':>8}{'in top 3':>10}{'top 3 hold':>12}", end="")
     print(f"{'first':>8}{'3 steps gain':>14}{'changes kept':>16}{'gain lost':>12}")
-    for name, target in shared_targets(options.shared).items():
-        if options.only and name not in options.only:
-            continue
+    for name in options.only or sorted(SIMULATED):
+        target = load_target(name, options.targets)
         cloudpickle.register_pickle_by_value(sys.modules[target.run.__module__])
         truth, rows = true_importance(target), []
         for seed in range(1, options.seeds + 1):

@@ -1,6 +1,6 @@
 """The size of a long race's report, and the CPU time to write it beside the time to read the race.
 
-    python benchmarks/report_size.py --shared ../shared --out long-race
+    python benchmarks/report_size.py --targets FOLDER --out long-race
 
 The race has 39 parameters, and every run records 50 improvements. It is kept in --out, and used again.
 """
@@ -11,9 +11,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tuning.simulation import shared_targets
-
 from slsrace.race import tune
+
+sys.path.append(str(Path(__file__).with_name("tuning")))
+from simulation import load_target
 
 IMPROVEMENTS = 50
 
@@ -37,11 +38,11 @@ def cpu_seconds(*command):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--shared", type=Path, required=True)
+    parser.add_argument("--targets", type=Path, required=True, help="the folder of the simulated targets")
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--runs", type=int, default=20_000)
     options = parser.parse_args()
-    target = shared_targets(options.shared)["design"]
+    target = load_target("design", options.targets)
     settings = {"runs": options.runs, "jobs": 1, "out": options.out, "resume": True, "report": False}
     result = tune(traced(target.run), target.space, range(100), test=range(100, 130), **settings)
     reading, writing = (cpu_seconds(command, options.out) for command in ("status", "report"))
