@@ -7,10 +7,11 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import joblib
 import psutil
 import pytest
 
-from slsrace.race import tune
+from slsrace.race import Command, tune
 from slsrace.spaces import Integer, Space
 
 distributed = pytest.importorskip("distributed")
@@ -127,6 +128,27 @@ def test_a_client_serves_tune_and_a_run_that_crashes_or_hangs_spares_its_worker(
     assert result.winner == {"x": 2}
     statuses = {run["config"]["x"]: run["status"] for run in result.history()}
     assert statuses == {0: "crash", 1: "timeout", 2: "ok", 3: "ok"}
+
+
+def test_joblib_s_dask_backend_is_its_cluster(cluster):
+    def target(config, instance, seed):
+        import psutil
+
+        return psutil.Process().ppid()
+
+    with distributed.Client(cluster.address()), joblib.parallel_config(backend="dask"):
+        result = tune(target, Space(Integer("x", 0, 1)), deterministic=True)
+    assert {run["cost"] for run in result.history()} == {cluster.processes[-1].pid}
+
+
+def test_a_target_does_not_inherit_what_dask_sets_for_its_workers(monkeypatch):
+    import dask
+
+    for name, value in dask.config.get("distributed.nanny.pre-spawn-environ").items():
+        monkeypatch.setenv(name, str(value))
+    counting = Command(["sh", "-c", "env | grep -c -e MALLOC_TRIM -e PYTHONHASHSEED; true", "{options}"])
+    result = tune(counting, Space(Integer("x", 0, 1)), deterministic=True, jobs=1)
+    assert {run["cost"] for run in result.history()} == {0}
 
 
 def test_a_built_in_space_races_there(cluster, race):

@@ -2,13 +2,18 @@
 
 import itertools
 import re
+import time
 import warnings
 from pathlib import Path
 
 import pytest
 
 from slsrace.race import Command, tune
+from slsrace.race.builtin_problems import CATALOGUE
 from slsrace.race.cli.errors import reported
+from slsrace.race.progress.printed import NotesDisplay
+from slsrace.race.scenarios.loading import load_scenario
+from slsrace.race.scenarios.scenario import Request
 from slsrace.race.targets.cost_reader import CostReader
 from slsrace.spaces import Categorical, Integer, Space
 
@@ -188,3 +193,37 @@ def test_a_warning_is_one_plain_line(capsys):
         for _ in range(2):
             warnings.warn("g.col: is it cut short?", stacklevel=1)
     assert capsys.readouterr().err == "warning: g.col: is it cut short?\n"
+
+
+def test_each_time_without_workers_is_noted_once(monkeypatch, capsys):
+    display = NotesDisplay()
+    said = []
+    for moment, workers in [(0, 0), (1, 0), (2, 4), (3, 0), (60, 0), (99, 0), (100, 1), (101, 0), (200, 0)]:
+        monkeypatch.setattr(time, "monotonic", lambda moment=moment: moment)
+        display.workers(workers)
+        if "no workers" in capsys.readouterr().err:
+            said.append(moment)
+    assert said == [60, 200]
+
+
+def test_an_algorithm_without_a_limit_takes_the_race_s(race, write, monkeypatch):
+    from slsrace.components import AlgorithmTarget
+
+    with pytest.raises(ValueError, match="needs a cutoff or a number of steps"):
+        tune(AlgorithmTarget("colouring"), SPACE, [1], runs=12, jobs=1)
+    monkeypatch.setattr(AlgorithmTarget, "prepare", lambda self, _: None)
+    monkeypatch.setattr(AlgorithmTarget, "describe", lambda self, _: "")
+    monkeypatch.setattr(AlgorithmTarget, "__call__", lambda self, *_: self.steps)
+    result = tune(AlgorithmTarget("colouring"), SPACE, runs=12, jobs=1, steps=77)
+    assert {run["cost"] for run in result.history()} == {77}
+
+    monkeypatch.syspath_prepend("")
+    write("g.col", "p edge 2 1\ne 1 2\n")
+    source = write("a b.py", "from slsrace.components import *\ntarget = AlgorithmTarget('colouring')")
+    request = Request(what=str(source), train=["g.col"], options={"steps": 77})
+    assert load_scenario(request, CATALOGUE).runner.function.steps == 77
+
+
+def test_tune_says_that_its_winner_tested_worse(capsys):
+    tune(lambda c, i, s: c["x"] * i, SPACE, [1, 2], test=range(-8, 0), runs=30, jobs=1)
+    assert "tested worse than the default" in capsys.readouterr().err
