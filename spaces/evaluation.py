@@ -135,7 +135,8 @@ class Compiler:
         return self._look_up(choice, [index in indices for index in range(len(choice.values))], UNKNOWN)
 
     def _look_up(self, choice: Choice, by_index: Sequence[float], inactive: float) -> Function:
-        position, last = self._positions[choice.name], len(by_index)
+        position = self._positions[choice.name]
+        last = len(by_index)
         entries = [*map(float, by_index), inactive]
         table = np.array(entries)
 
@@ -165,11 +166,13 @@ class Compiler:
 def passing(choice: Choice, operator: str, value: Value) -> list[bool]:
     """For each value of a choice, whether it stands in this relation to `value`."""
     places: Sequence[float] = range(len(choice.values))
-    numbers, number = numbers_of(choice), as_number(value)
+    numbers = numbers_of(choice)
+    number = as_number(value)
     if operator in ("==", "!="):
         threshold: float = _index(choice, value)
     elif numbers is not None and number is not None:
-        places, threshold = numbers, number
+        places = numbers
+        threshold = number
     elif isinstance(choice, Ordinal):
         threshold = _index(choice, value)
     else:

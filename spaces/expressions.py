@@ -212,7 +212,8 @@ def render(expression: Expression) -> str:
     if isinstance(expression, Name):
         name = expression.name
         return name if re.fullmatch(_BARE_NAME, name) and name not in _KEYWORDS else f"`{name}`"
-    operator, operands = expression.operator, expression.operands
+    operator = expression.operator
+    operands = expression.operands
     if operator in FUNCTIONS:
         return f"{operator}({', '.join(map(render, operands))})"
 

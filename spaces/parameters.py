@@ -231,7 +231,8 @@ class Real(Numeric):
         if self.default is not None:
             return value
         # The middle of 0.1 and 1000 would otherwise reach command lines as 9.999999999999998.
-        tidy, (low, high) = float(f"{value:.13g}"), self.bounds
+        tidy = float(f"{value:.13g}")
+        low, high = self.bounds
         return tidy if low <= tidy <= high else value
 
     def value(self, code: float) -> float:

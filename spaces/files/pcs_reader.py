@@ -86,7 +86,9 @@ def _parameter(line: str) -> Parameter:
     parts = _DECLARATION.fullmatch(line)
     if parts is None:
         raise SpaceError(f"expected {_FORMS}, but found {excerpt(line)}")
-    name, kind, flags = unquote(parts["name"]), parts["type"], parts["flags"].replace(" ", "")
+    name = unquote(parts["name"])
+    kind = parts["type"]
+    flags = parts["flags"].replace(" ", "")
     default = unquote(parts["default"].strip())
     if parts["values"] is not None:
         # ParamILS lets a list of numbers carry the flags of a range, which mean nothing there.
