@@ -1,5 +1,7 @@
 """`race check`: validates a scenario and tries its target once."""
 
+from typing import Annotated
+
 import typer
 
 from slsrace.race.cli import flags
@@ -12,7 +14,9 @@ def check(
     cutoff: flags.Cutoff = None,
     steps: flags.Steps = None,
     timeout: flags.Timeout = None,
+    seed: Annotated[int, typer.Option(min=0, max=2**31 - 1, metavar="N", help="The seed of the run.")] = 1,
     cluster: flags.Cluster = None,
+    settings: flags.Settings = None,
     irace: flags.Irace = None,
 ) -> None:
     """Validate a scenario, and run its target once.
@@ -33,13 +37,13 @@ def check(
     options = flags.given_options(cutoff=cutoff, steps=steps, timeout=timeout)
     display = NotesDisplay()
     with interruptible():
-        request = Request(what=what, train=instances or (), options=options)
+        request = Request(what=what, train=instances or (), options=options, settings=settings or ())
         scenario = load_new_scenario(request, CATALOGUE, flags.irace_options(irace))
         scenario.prepare()
         for note in scenario.notes:
             display.note(note)
         print(overview(scenario), flush=True)
-        result, text = try_once(scenario, Backend(jobs=1, cluster=cluster))
+        result, text = try_once(scenario, Backend(jobs=1, cluster=cluster), seed)
     print(text)
     if result.status == "ok" and result.reason:
         display.note(result.reason)

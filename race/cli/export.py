@@ -15,13 +15,17 @@ class Format(StrEnum):
     args = "args"
     irace = "irace"
     python = "python"
+    native = "native"
     runs = "runs"
 
 
 def export(
     folder: flags.Folder,
     form: Annotated[
-        Format, typer.Option("--format", "-f", help="`runs` is every run, as CSV.")
+        Format,
+        typer.Option(
+            "--format", "-f", help="`native` is a solver's own options, and `runs` every run as CSV."
+        ),
     ] = Format.json,
     top: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="The N best, not just the winner.")

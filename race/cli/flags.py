@@ -7,7 +7,11 @@ import typer
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The race's folder.")]
 What = Annotated[
-    str, typer.Argument(metavar="WHAT", help="A built-in space, or a TOML, Python or irace scenario.")
+    str,
+    typer.Argument(
+        metavar="WHAT",
+        help="A scenario (TOML, Python or irace), a solver (highs, cp-sat, cadical) or a built-in space.",
+    ),
 ]
 Instances = Annotated[
     list[str] | None,
@@ -32,6 +36,12 @@ Cluster = Annotated[
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html at the end.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="NAME=VALUE", help="Fix a solver's option, or narrow it to a,b,c or to LOW..HIGH."
+    ),
+]
 Irace = Annotated[
     list[str] | None,
     typer.Option(

@@ -46,7 +46,7 @@ def _separated(words: list[str], command: str) -> tuple[list[str], dict[str, str
             raise ValueError(f"irace's {flag} is not supported. {_REFUSED[flag]}")
         if word in _CHECK or (word in _QUIET and command == "check"):
             continue
-        if flag not in FLAGS or (command == "run" and _is_own_flag_of_run(word, words)):
+        if flag not in FLAGS or _is_own_flag(command, word, words):
             ours.append(word)
         elif equals or words:
             options[FLAGS[flag]] = value if equals else words.pop(0)
@@ -55,8 +55,8 @@ def _separated(words: list[str], command: str) -> tuple[list[str], dict[str, str
     return ours + words, options
 
 
-def _is_own_flag_of_run(word: str, following: Sequence[str]) -> bool:
-    if word in _SWITCHES_OF_RUN:
+def _is_own_flag(command: str, word: str, following: Sequence[str]) -> bool:
+    if command == "run" and word in _SWITCHES_OF_RUN:
         return not following or following[0] not in ("0", "1") or os.path.exists(following[0])
     return word.partition("=")[0] == "--seed"
 

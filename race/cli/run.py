@@ -51,6 +51,7 @@ def run(
     test_repeats: Annotated[
         int | None, typer.Option(metavar="N", help="Seeds for each test instance.")
     ] = None,
+    settings: flags.Settings = None,
     irace: flags.Irace = None,
     as_json: flags.AsJson = False,
     quiet: flags.Quiet = False,
@@ -63,6 +64,7 @@ def run(
     \b
     Example:
       race run scenario.toml --runs 2000 --out results
+      race run highs models/ --cutoff 60s --time 2h --out results
       race run timetabling train/ --test 'test/*.tim' --cutoff 1s --time 20m --out results
     """
     started = monotonic()
@@ -92,7 +94,9 @@ def run(
         test_repeats=test_repeats,
     )
     with interruptible():
-        request = Request(what=what, train=instances or (), test=test or (), options=options)
+        request = Request(
+            what=what, train=instances or (), test=test or (), options=options, settings=settings or ()
+        )
         scenario = load_new_scenario(request, CATALOGUE, flags.irace_options(irace))
         scenario.candidates += named_candidates(candidates or (), scenario.space, scenario.problem)
         if out is None:

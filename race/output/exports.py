@@ -14,6 +14,7 @@ import tomli_w
 from slsrace.race.errors import RaceError
 from slsrace.race.output.summary import standing_data
 from slsrace.race.scenarios.configurations import EXPORT_FORMAT
+from slsrace.race.solvers import find_solver
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.text.formatting import counted, figure
 from slsrace.spaces.values import as_number
@@ -136,6 +137,18 @@ def _irace(race: Snapshot, top: int) -> str:
     return format_configurations(_configs(race, top), race.space)
 
 
+def _native(race: Snapshot, top: int) -> str:
+    name = race.facts.target.get("solver")
+    if name is None:
+        raise ValueError(
+            f"--format native is for a solver's race, as from `race run highs`, and {race.folder} is none. "
+            "--format args gives a command's arguments."
+        )
+    if top > 1:
+        raise ValueError(f"an options file of {name} holds one configuration, so it cannot take --top {top}")
+    return find_solver(name).native(_configs(race, 1)[0])
+
+
 def _python(race: Snapshot, top: int) -> str:
     configs = _configs(race, top)
     lines = ["config = {", *(f"    {name!r}: {value!r}," for name, value in configs[0].items()), "}"]
@@ -173,4 +186,5 @@ _WRITERS: dict[str, Callable[[Snapshot, int], str]] = {
     "args": _args,
     "irace": _irace,
     "python": _python,
+    "native": _native,
 }

@@ -8,6 +8,7 @@ from typing import Any
 
 from slsrace.race.engine.history.records import Standing
 from slsrace.race.output import ties
+from slsrace.race.output.wrong_answers import wrong_answer_lines
 from slsrace.race.store.lock import is_locked
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.text.durations import format_duration
@@ -57,7 +58,9 @@ def result_text(race: Snapshot) -> str:
     """The winner as a tree, and whether it beats the default."""
     winner = race.winner()
     if winner is None:
-        return "\n".join(["No run has succeeded yet.", *_failures(race)])
+        return printable(
+            "\n".join(["No run has succeeded yet.", *wrong_answer_lines(race), *_failures(race)])
+        )
     candidate = winner.candidate
     is_default = candidate.config == race.space.default()
     title = f"{'Winner' if race.finished else 'Leader'}: #{candidate.number}"
@@ -87,7 +90,7 @@ def result_text(race: Snapshot) -> str:
         total = len(race.results) + 100 * len(waiting)
         advice = f" Give them runs: `race resume {race.folder} --runs {total}`." if race.finished else ""
         lines.append(f"Added, but not yet raced: {counted(len(waiting), 'candidate')}.{advice}")
-    return printable("\n".join([*lines, *doubts(race), *_failures(race)]).rstrip())
+    return printable("\n".join([*lines, *doubts(race), *wrong_answer_lines(race), *_failures(race)]).rstrip())
 
 
 def status_text(race: Snapshot, top: int) -> str:
@@ -136,7 +139,8 @@ def doubts(race: Snapshot) -> list[str]:
 
 
 def _failures(race: Snapshot) -> list[str]:
-    reasons = Counter(f"{one.status}: {one.reason}" for one in race.results.values() if one.cost is None)
+    failed = (one for one in race.results.values() if one.cost is None and one.status != "wrong")
+    reasons = Counter(f"{one.status}: {one.reason}" for one in failed)
     if not reasons:
         return []
     commonest = (f"  {count} x {reason}" for reason, count in reasons.most_common(_REASONS))

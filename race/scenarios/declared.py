@@ -14,8 +14,9 @@ from slsrace.race.targets.modules import Reference, load_module
 from slsrace.race.text.documents import TomlFile
 from slsrace.spaces.errors import suggestion
 
-COMMAND_KEYS = ("cost", "option", "exit_codes")
-KEYS = ("problem", "space", "forbidden", "target", "command", *COMMAND_KEYS, "train", "test", "candidates")
+COMMAND_KEYS = ("cost", "option", "exit_codes", "answer")
+_SPACE_KEYS = ("space", "forbidden", "set")
+KEYS = ("problem", *_SPACE_KEYS, "target", "command", *COMMAND_KEYS, "train", "test", "candidates")
 _LIST_KEYS = ("train", "test", "candidates", "forbidden", "exit_codes", "command")
 _OTHER_SPELLINGS = {"instances": "train", "maximize": "maximise"}
 

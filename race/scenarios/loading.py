@@ -1,4 +1,4 @@
-"""Tells a built-in name and the three kinds of scenario file apart."""
+"""Tells a built-in name, a solver and the three kinds of scenario file apart."""
 
 import os
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ from slsrace.race.scenarios.declared import Declared, declared_in_python, declar
 from slsrace.race.scenarios.irace.invocation import INVOCATION, Invocation, flag_of
 from slsrace.race.scenarios.native import declared_space, native_scenario, with_problem
 from slsrace.race.scenarios.scenario import Catalogue, Request, Scenario
+from slsrace.race.scenarios.solver import is_solver
 from slsrace.race.scenarios.space import is_builtin, no_such_source, space_of
 from slsrace.spaces import Space
 
@@ -27,12 +28,14 @@ def load_scenario(request: Request, catalogue: Catalogue) -> Scenario:
     invocation: Invocation = options.pop(INVOCATION, {"working_directory": os.curdir, "flags": {}})
     request = replace(request, options=options)
     path = Path(request.what)
-    builtin = is_builtin(request.what, Path(), catalogue)
+    solver = is_solver(request.what, Path())
+    builtin = solver or is_builtin(request.what, Path(), catalogue)
     flags_are_all = (
         bool(invocation["flags"]) and path.is_dir() and invocation["working_directory"] == os.curdir
     )
     if builtin:
-        declared: Declared | None = Declared({"problem": request.what}, Path(), lambda key: request.what)
+        values = {"target" if solver else "problem": request.what}
+        declared: Declared | None = Declared(values, Path(), lambda key: request.what)
     elif path.is_file():
         declared = _declared(path)
     elif flags_are_all:
@@ -40,6 +43,8 @@ def load_scenario(request: Request, catalogue: Catalogue) -> Scenario:
     else:
         raise no_such_source(request.what, Path(), catalogue)
 
+    if declared is None and request.settings:
+        raise ValueError(f"--set is for the options of a solver, and {request.what} is an irace scenario")
     if declared is None:
         from slsrace.race.scenarios.irace.scenario import irace_scenario
 

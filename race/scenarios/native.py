@@ -11,9 +11,13 @@ from slsrace.race.scenarios.configurations import completed, read_candidates
 from slsrace.race.scenarios.declared import COMMAND_KEYS, Declared
 from slsrace.race.scenarios.instances import file_instances, find_files, value_instance
 from slsrace.race.scenarios.scenario import Catalogue, Instance, Request, Scenario
+from slsrace.race.scenarios.solver import SOLVER_OPTIONS, is_solver, solver_space
 from slsrace.race.scenarios.space import is_builtin, space_of
+from slsrace.race.solvers import Solver, find_solver, solver_names
+from slsrace.race.solvers.models import model_suffixes
+from slsrace.race.solvers.runner import SolverRunner
 from slsrace.race.targets.command import Command, CommandRunner, cost_pattern
-from slsrace.race.targets.function import FunctionRunner, suffixes_of
+from slsrace.race.targets.function import FunctionRunner
 from slsrace.race.targets.modules import Reference, split_reference
 from slsrace.race.targets.runner import Runner
 from slsrace.spaces import Space
@@ -26,7 +30,7 @@ _BUILTIN_CUTOFF = 1.0
 def native_scenario(declared: Declared, request: Request, catalogue: Catalogue) -> Scenario:
     declared = with_problem(declared, catalogue)
     values = declared.values
-    space = declared_space(declared, catalogue)
+    space = declared_space(declared, catalogue, request)
     written = {key: value for key, value in values.items() if key in CHECKS}
     chosen = overridden(checked(written, lambda key: f"{declared.place(key)}: {key}"), request.options)
     target = _target(declared)
@@ -39,7 +43,7 @@ def native_scenario(declared: Declared, request: Request, catalogue: Catalogue) 
     options = options_for(target, chosen)
     with declared.about("command" if "command" in values else "target"):
         runner = runner_for(target, space, options)
-    suffixes = suffixes_of(target)
+    suffixes = runner.suffixes
     train = file_instances(request.train, Path(), suffixes) or _instances(declared, "train", suffixes)
     if not train and isinstance(runner, CommandRunner) and not runner.takes_instance:
         train = [Instance("none", "")]
@@ -65,8 +69,10 @@ def native_scenario(declared: Declared, request: Request, catalogue: Catalogue) 
 
 
 def with_problem(declared: Declared, catalogue: Catalogue) -> Declared:
-    """Sets `problem`, if the space or the target stands for one."""
+    """Sets `problem`, if the space or the target stands for one. A solver takes the place of its name."""
     values = dict(declared.values)
+    if is_solver(values.get("target"), declared.base):
+        values["target"] = find_solver(values["target"])
     for key in ("target", "space"):
         if is_builtin(values.get(key), declared.base, catalogue):
             values.setdefault("problem", values.pop(key))
@@ -85,13 +91,24 @@ def with_problem(declared: Declared, catalogue: Catalogue) -> Declared:
     return replace(declared, values=values)
 
 
-def declared_space(declared: Declared, catalogue: Catalogue) -> Space:
+def declared_space(declared: Declared, catalogue: Catalogue, request: Request | None = None) -> Space:
     values = declared.values
-    if "space" not in values and "problem" not in values:
-        raise ValueError(f"{declared.place('space')}: the scenario sets no `space`")
+    request = request or Request(what="")
     with declared.about("space"):
         space = space_of(values["space"], declared.base, catalogue) if "space" in values else None
-        space = space or catalogue.space(values["problem"])
+    if isinstance(solver := values.get("target"), Solver):
+        solver.load()
+        suffixes = model_suffixes(solver)
+        models = file_instances(request.train, Path(), suffixes) or _instances(declared, "train", suffixes)
+        space = solver_space(solver, declared, space, [model.value for model in models], request.settings)
+    elif request.settings or ("set" in values and not declared.is_python):
+        subject = "--set" if request.settings else f"{declared.place('set')}: set"
+        raise ValueError(f"{subject} is for the options of a solver ({', '.join(solver_names())})")
+    elif space is None and "problem" in values:
+        with declared.about("space"):
+            space = catalogue.space(values["problem"])
+    elif space is None:
+        raise ValueError(f"{declared.place('space')}: the scenario sets no `space`")
     if "forbidden" not in values or declared.is_python:
         return space
     with declared.about("forbidden"):
@@ -101,10 +118,15 @@ def declared_space(declared: Declared, catalogue: Catalogue) -> Space:
 def options_for(target: Any, chosen: Mapping[str, Any]) -> Options:
     if isinstance(target, Command) and target.cost == "time" and chosen.get("cutoff"):
         chosen = {"penalty": 1.0, **chosen}
+    if isinstance(target, Solver):
+        chosen = {**SOLVER_OPTIONS, **chosen}
     return Options(**chosen)
 
 
 def runner_for(target: Any, space: Space, options: Options) -> Runner:
+    if isinstance(target, Solver):
+        assert options.cutoff is not None
+        return SolverRunner(target, space, options.cutoff)
     if not isinstance(target, Command):
         return FunctionRunner(target, cutoff=options.cutoff, steps=options.steps)
     labels = {one.name: one.label for one in space.declared if one.label is not None}
@@ -161,17 +183,20 @@ def _command(declared: Declared) -> Command:
     values = declared.values
     if isinstance(command := values["command"], Command):
         return replace(command, folder=declared.base / command.folder)
-    for key in ("cost", "option"):
+    # A Python file may well have a variable `answer` of its own. It gives a pattern through `Command`.
+    text_keys = ("cost", "option") if declared.is_python else ("cost", "option", "answer")
+    for key in text_keys:
         if not isinstance(values.get(key, ""), str):
             raise ValueError(f"{declared.place(key)}: {key} must be text, not {excerpt(values[key])}")
-    with declared.about("cost"):
-        cost_pattern(values.get("cost", ""))
+        if key != "option":
+            with declared.about(key):
+                cost_pattern(values.get(key, ""), key)
     codes = _listed(values.get("exit_codes", 0))
     if not codes or not all(type(code) is int for code in codes):
         raise ValueError(
             f"{declared.place('exit_codes')}: exit_codes must be whole numbers, not {excerpt(codes)}"
         )
-    texts = {key: values[key] for key in ("cost", "option") if key in values}
+    texts = {key: values[key] for key in text_keys if key in values}
     return Command(command, folder=declared.base, exit_codes=codes, **texts)
 
 

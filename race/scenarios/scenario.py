@@ -43,6 +43,7 @@ class Request:
     train: Sequence[str] = ()
     test: Sequence[str] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
+    settings: Sequence[str] = ()  # of a solver's options, each as NAME=VALUE
 
 
 @dataclass(kw_only=True)

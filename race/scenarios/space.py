@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from slsrace.race.scenarios.scenario import Catalogue
+from slsrace.race.scenarios.solver import is_solver
+from slsrace.race.solvers import find_solver, solver_names
 from slsrace.race.targets.modules import Reference, load_module, split_reference
 from slsrace.spaces import Space, SpaceError, as_space
 from slsrace.spaces.conversion import ACCEPTED, is_space
@@ -25,8 +27,10 @@ def no_such_source(text: str, base: Path, catalogue: Catalogue) -> ValueError:
     if "/" in text or "." in text:
         return ValueError(f"{base / text}: no such file")
     names = catalogue.names()
+    solvers = solver_names()
     return ValueError(
-        f"{text!r} is neither a file nor a built-in space ({', '.join(names)}).{suggestion(text, names)}"
+        f"{text!r} is neither a file nor a built-in space ({', '.join(names)}) "
+        f"nor a solver ({', '.join(solvers)}).{suggestion(text, [*names, *solvers])}"
     )
 
 
@@ -41,6 +45,8 @@ def space_of(value: Any, base: Path, catalogue: Catalogue) -> Space:
     text = str(value)
     if reference := split_reference(text, base):
         return _space_in_python(*reference)
+    if is_solver(text, base):
+        return find_solver(text).space()
     if is_builtin(text, base, catalogue):
         return catalogue.space(text)
     if not (base / text).is_file():

@@ -11,8 +11,6 @@ from slsrace.race.text.terminal import printable
 from slsrace.race.workers.backend import Backend
 from slsrace.race.workers.pool import Hooks
 
-_SEED = 1
-
 
 def overview(scenario: Scenario) -> str:
     return printable(
@@ -23,14 +21,14 @@ def overview(scenario: Scenario) -> str:
     )
 
 
-def try_once(scenario: Scenario, backend: Backend) -> tuple[Result, str]:
+def try_once(scenario: Scenario, backend: Backend, seed: int) -> tuple[Result, str]:
     """Run the default on the first instance. Returns the result, and the run as text."""
-    job = Job(1, 1, scenario.space.default(), "train", 0, _SEED)
+    job = Job(1, 1, scenario.space.default(), "train", 0, seed)
     with closing(backend.open(scenario.workload(keep_output=True), Hooks(lambda job, result: None))) as pool:
         pool.submit([job])
         while not (finished := pool.collect(0.1)):
             pass
     result = finished[0][1]
     assert result is not None
-    text = describe_run(result, job.config, scenario.train[0].name, _SEED)
+    text = describe_run(result, job.config, scenario.train[0].name, seed)
     return result, f"One run of it, in {scenario.folder}:\n{text}"

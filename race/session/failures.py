@@ -79,6 +79,8 @@ def describe_run(result: Result, config: Mapping[str, object], instance: str, se
         lines += ["  output:", textwrap.indent("\n".join(line[:500] for line in tail), "    ")]
     if result.status != "ok":
         lines.append(f"  result: {result.status}: {result.reason}")
+    if result.answer is not None:
+        lines.append(f"  answer: {result.answer}")
     if result.cost is not None:
         lines.append(f"  cost:   {result.cost:.15g}, in {figure(round(result.seconds, 3))}s")
     return printable("\n".join(lines))

@@ -20,6 +20,7 @@ from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.verdict import Verdict
 from slsrace.race.workers.backend import Backend
+from slsrace.race.workers.checked import CheckedPool
 from slsrace.race.workers.pool import Hooks
 from slsrace.spaces.errors import excerpt
 from slsrace.spaces.values import as_number
@@ -58,13 +59,19 @@ def further_test(
     made: list[tuple[Job, Result]] = []
     hooks = Hooks(lambda job, result: made.append((job, result)))
     backend = Backend.chosen(jobs=jobs, cluster=cluster, written_jobs=options.jobs)
-    with closing(backend.open(scenario.workload(), hooks)) as pool, display:
+    workload = scenario.workload()
+    pool = CheckedPool(backend.open(workload, hooks), workload, race.space.default(), hooks.record)
+    with closing(pool), display:
         # The stored test's instances have the same positions as these, and its runs must not be reused.
         evaluator = Evaluator(replace(race, evaluations=[]), pool, display)
         verdict = to_the_end(final_test(evaluator, scenario, planned_pairs(scenario, race.budget)))
     assert verdict is not None
     # With irace's evaluator a run is recorded twice, the second time with its cost.
     runs = sorted({job.number: (job, result) for job, result in made}.values(), key=lambda one: one[0].number)
+    for job, result in runs:
+        if result.status == "wrong" and job.config == winner.candidate.config:
+            text = describe_run(result, job.config, scenario.test[job.instance].name, job.seed)
+            raise RaceError(f"the winner answered wrongly, so do not use it:\n{text}")
     for job, result in [(job, result) for job, result in runs if result.cost is None][:1]:
         text = describe_run(result, job.config, scenario.test[job.instance].name, job.seed)
         display.say(f"A run failed:\n{text}")

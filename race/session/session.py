@@ -13,15 +13,16 @@ from slsrace.race.errors import RaceError
 from slsrace.race.progress.silent import Display
 from slsrace.race.scenarios.scenario import Scenario
 from slsrace.race.session import slips
+from slsrace.race.session.checked_test import checked_test
 from slsrace.race.session.driver import Driver, Gate
-from slsrace.race.session.evaluator import Evaluator
-from slsrace.race.session.final_test import final_test, planned_pairs
+from slsrace.race.session.final_test import planned_pairs
 from slsrace.race.session.steps import Steps, to_the_end
 from slsrace.race.store.database import config_key, holds_race
 from slsrace.race.store.origin import check_unchanged, opening_of
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Opening, Store, refuse_overwriting
 from slsrace.race.workers.backend import Backend
+from slsrace.race.workers.checked import CheckedPool
 
 _PILOT_RUNS = 100
 _REPORT_SECONDS = 2.5
@@ -125,10 +126,10 @@ class Session:
         gate = Gate(store, tracker)
         self.display.announce(scenario, budget, len(snapshot.results))
         try:
-            with closing(self.backend.open(scenario.workload(), gate.hooks())) as pool, self.display:
+            with closing(self._pool(scenario, gate)) as pool, self.display:
+                pool.recall(snapshot.jobs())
                 yield from Driver(scenario, store, tracker, gate, pool, self.display).race(snapshot)
-                snapshot = store.snapshot()
-                verdict = yield from final_test(Evaluator(snapshot, pool, self.display), scenario, pairs)
+                snapshot, verdict = yield from checked_test(store, pool, self.display, scenario, pairs)
         except GeneratorExit:
             with suppress(RaceError):
                 store.set_facts(elapsed=store.clock())
@@ -150,6 +151,13 @@ class Session:
         if self.report and store.folder:
             self._write_report(store.folder)
         return store.snapshot()
+
+    def _pool(self, scenario: Scenario, gate: Gate) -> CheckedPool:
+        workload = scenario.workload()
+        hooks = gate.hooks()
+        return CheckedPool(
+            self.backend.open(workload, hooks), workload, scenario.space.default(), hooks.record
+        )
 
     def _write_report(self, folder: Path) -> None:
         try:

@@ -4,9 +4,9 @@ import json
 import os
 import sqlite3
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +16,8 @@ from slsrace.race.engine import Engine
 from slsrace.race.engine.history.records import Candidate, Outcome, Rules, Run, Stage, Standing
 from slsrace.race.store import database
 from slsrace.race.store.facts import Facts
-from slsrace.race.targets.jobs import Result, Role
+from slsrace.race.targets.answers import answer_in
+from slsrace.race.targets.jobs import Job, Result, Role
 from slsrace.race.verdict import Verdict
 from slsrace.spaces import Space
 
@@ -92,14 +93,53 @@ class Snapshot:
     @cached_property
     def _standings(self) -> list[Standing]:
         engine = Engine(self.space, len(self.train), self.rules, stages=self.stages, outcomes=self.outcomes())
-        return engine.standings()
+        standings = engine.standings()
+        # The engine hears nothing of wrong answers outside the race itself.
+        wrong = [replace(one, alive=False) for one in standings if self._has_been_wrong(one)]
+        return [one for one in standings if not self._has_been_wrong(one)] + wrong
+
+    def jobs(self) -> Iterator[tuple[Job, Result]]:
+        """Every finished run, in the race and outside it."""
+        for number, result in self.results.items():
+            run = self.runs[number]
+            config = self.candidates[run.candidate].config
+            yield Job(number, run.candidate, config, "train", run.instance, run.seed, run.bound), result
+        numbers = {database.config_key(one.config): number for number, one in self.candidates.items()}
+        for one in self.evaluations:
+            candidate = numbers.get(database.config_key(one.config), 0)
+            yield (
+                Job(0, candidate, one.config, one.role, one.instance, one.seed, None, one.purpose),
+                one.result,
+            )
+
+    @cached_property
+    def wrong_runs(self) -> list[tuple[Job, Result]]:
+        results = (*self.results.values(), *(one.result for one in self.evaluations))
+        if all(result.status != "wrong" for result in results):
+            return []
+        return [(job, result) for job, result in self.jobs() if result.status == "wrong"]
+
+    @cached_property
+    def _wrong_candidates(self) -> set[int]:
+        return {job.candidate for job, _ in self.wrong_runs}
+
+    def _has_been_wrong(self, standing: Standing) -> bool:
+        return standing.candidate.number in self._wrong_candidates
+
+    def untried_traps(self, config: Mapping[str, Any]) -> list[tuple[int, int]]:
+        """Each training instance, with a seed, where others were wrong and `config` had no full run."""
+        traps = {job.instance: job.seed for job, _ in self.wrong_runs if job.role == "train"}
+        for job, result in self.jobs() if traps else ():
+            if job.role == "train" and job.config == config and result.status != "capped":
+                traps.pop(job.instance, None)
+        return list(traps.items())
 
     def winner(self) -> Standing | None:
         """The winner, or the leader so far. None until some run has succeeded."""
         return next(iter(self.best(1)), None)
 
     def best(self, count: int) -> list[Standing]:
-        return with_costs(self.standings())[:count]
+        return [one for one in with_costs(self.standings()) if not self._has_been_wrong(one)][:count]
 
     def waiting(self) -> list[dict[str, Any]]:
         """Added configurations that have not entered the race yet."""
@@ -117,9 +157,8 @@ def with_costs(standings: Sequence[Standing]) -> list[Standing]:
 
 
 def outcome_of(result: Result) -> Outcome:
-    return Outcome(
-        result.cost, result.seconds, capped=result.status == "capped", rejected=result.status == "rejected"
-    )
+    is_rejected = result.status in ("rejected", "wrong")
+    return Outcome(result.cost, result.seconds, capped=result.status == "capped", rejected=is_rejected)
 
 
 def read_race(folder: str | os.PathLike[str], *, traces: bool = False) -> Snapshot:
@@ -177,7 +216,10 @@ def read_snapshot(connection: sqlite3.Connection, folder: Path | None, *, traces
 def _result(row: Sequence[Any]) -> Result:
     status, cost, seconds, reason, output, command, trace, finished_at = row
     points = tuple((moment, value) for moment, value in json.loads(trace)) if trace else ()
-    return Result(status, cost, seconds, reason, output, command, points, finished_at)
+    answer = None if cost is None else answer_in(output)
+    return Result(
+        status, cost, seconds, reason, "" if answer else output, command, points, finished_at, answer
+    )
 
 
 def _stages(rows: Mapping[str, list[Any]]) -> list[Stage]:

@@ -15,6 +15,7 @@ from slsrace.race.store import database, lock
 from slsrace.race.store.database import config_key, storable, to_json, transaction
 from slsrace.race.store.facts import Facts
 from slsrace.race.store.snapshot import Snapshot, read_entries, read_snapshot
+from slsrace.race.targets.answers import stored_answer
 from slsrace.race.targets.jobs import Job, Result
 
 # A worker waits for its result to reach the disk, unless the run is quicker to redo than to commit.
@@ -226,7 +227,8 @@ def _write_entries(connection: sqlite3.Connection, origin: str, configs: Iterabl
 
 
 def _write_result(connection: sqlite3.Connection, job: Job, result: Result) -> None:
-    texts = map(storable, (result.reason, result.output, result.command))
+    output = stored_answer(result.answer) if result.answer else result.output
+    texts = map(storable, (result.reason, output, result.command))
     row = (result.status, result.cost, result.seconds, *texts, to_json(result.trace), result.finished_at)
     if job.purpose == "race":
         connection.execute(

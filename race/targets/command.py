@@ -11,11 +11,12 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any
 
-from slsrace.race.targets.cost_reader import CostReader
+from slsrace.race.targets.answers import Answer
+from slsrace.race.targets.cost_reader import CostReader, Reading
 from slsrace.race.targets.digests import readable_digests
 from slsrace.race.targets.jobs import Job, Result
-from slsrace.race.targets.program import run_program
-from slsrace.race.targets.runner import Runner, result_of
+from slsrace.race.targets.program import Listener, run_program
+from slsrace.race.targets.runner import Runner, result_of, with_answer
 from slsrace.race.targets.words import fill, flagged_part, labelled_words, option_words, placeholders, written
 
 _RESERVED = ("instance", "seed", "options", "cutoff", "steps", "candidate", "python", "switches")
@@ -36,6 +37,8 @@ class Command:
         option: How `{options}` writes each parameter that the line does not place by name.
         exit_codes: Those that mean success.
         folder: Where it runs.
+        answer: A regular expression whose last match on standard output is a verdict or a proven optimum.
+            A candidate whose answer differs from the default's is ruled out.
     """
 
     line: str | Sequence[str]
@@ -44,6 +47,7 @@ class Command:
     option: str = "--{name} {value}"
     exit_codes: Sequence[int] = (0,)
     folder: str | os.PathLike[str] = "."
+    answer: str | None = None
 
 
 class CommandRunner(Runner):
@@ -64,6 +68,7 @@ class CommandRunner(Runner):
         self._folder = os.path.abspath(command.folder)
         self._template = split_command(command.line)
         self._pattern = None if command.cost in (None, "time") else cost_pattern(str(command.cost))
+        self._answer_pattern = cost_pattern(command.answer, "answer") if command.answer else None
         self._labels = labels
         self._used = set(placeholders(self._template))
         limits = {"cutoff": cutoff, "steps": steps}
@@ -115,11 +120,30 @@ class CommandRunner(Runner):
         return shlex.join(self._words(job, instance))
 
     def run(self, job: Job, instance: Any) -> Result:
+        if self._answer_pattern is None:
+            return self._run(job, instance, lambda text: None)
+        answers = CostReader(self._answer_pattern)
+        result = self._run(job, instance, answers.feed)
+        if reading := answers.last():
+            return with_answer(result, _answer_of(reading))
+        return result._replace(reason=result.reason or self._silence(job, result))
+
+    def _silence(self, job: Job, result: Result) -> str:
+        """A run that used up its time has a good reason to give no answer."""
+        limit = job.bound or self._limits.get("cutoff")
+        return "" if limit and result.seconds >= limit else "It printed nothing that matches `answer`."
+
+    def _run(self, job: Job, instance: Any, also_on_output: Listener) -> Result:
         output, errors = CostReader(self._pattern), CostReader(self._pattern)
+
+        def on_output(text: str) -> None:
+            output.feed(text)
+            also_on_output(text)
+
         seconds, failure = run_program(
             self._words(job, instance),
             self._folder,
-            output.feed,
+            on_output,
             errors.feed if self._pattern else None,
             self._command.exit_codes,
         )
@@ -202,11 +226,19 @@ def split_command(line: str | Sequence[str]) -> list[str]:
     return words
 
 
-def cost_pattern(text: str) -> re.Pattern[str]:
+def _answer_of(reading: Reading) -> Answer:
+    text = reading.text.strip()
+    try:
+        return Answer.optimum(int(text) if text.lstrip("+-").isdigit() else reading.value())
+    except (ValueError, OverflowError):
+        return Answer(text)
+
+
+def cost_pattern(text: str, key: str = "cost") -> re.Pattern[str]:
     try:
         return re.compile(text, re.MULTILINE)
     except (re.error, RecursionError, OverflowError) as error:
-        raise ValueError(f"the cost pattern {text!r} is not a regular expression: {error}") from None
+        raise ValueError(f"the {key} pattern {text!r} is not a regular expression: {error}") from None
 
 
 def check_program(program: str, folder: str) -> None:

@@ -9,10 +9,11 @@ from collections.abc import Callable, Mapping, Sequence
 from types import TracebackType
 from typing import Any, Protocol, runtime_checkable
 
+from slsrace.race.targets.answers import Answer
 from slsrace.race.targets.digests import bytes_digest, readable_digests
 from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.targets.modules import Reference
-from slsrace.race.targets.runner import Runner, result_of
+from slsrace.race.targets.runner import Runner, result_of, with_answer
 
 _ARGUMENTS = ("config", "instance", "seed")
 _LONGEST_TRACE = 256
@@ -211,6 +212,8 @@ def interpreted(returned: Any, seconds: float) -> Result:
             return Result("invalid", None, seconds, f"the target reported {reported} seconds")
         trace = returned.get("trace")
         result = result_of(_number(returned["cost"]), reported)
+        if isinstance(answer := returned.get("answer"), Answer):
+            result = with_answer(result, answer)
         return result if trace is None else result._replace(trace=_thinned(trace))
     except (TypeError, ValueError, KeyError, OverflowError):
         reason = f"the target returned {reprlib.repr(returned)}, not a number or a mapping with a 'cost'"

@@ -3,8 +3,12 @@
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
+from slsrace.race.targets.answers import Answer
+
 Role = Literal["train", "test"]
-Status = Literal["ok", "capped", "timeout", "memory", "crash", "error", "invalid", "rejected", "unevaluated"]
+Status = Literal[
+    "ok", "capped", "timeout", "memory", "crash", "error", "invalid", "rejected", "wrong", "unevaluated"
+]
 
 
 class Job(NamedTuple):
@@ -38,3 +42,6 @@ class Result(NamedTuple):
     trace: tuple[tuple[float, float], ...] = ()
     # On the race's own clock, which stands still while it is paused.
     finished_at: float = 0.0
+    answer: Answer | None = None
+    # How far a run that reached the cutoff was from its end, from 0 to 1. It only raises the penalty.
+    gap: float = 0.0

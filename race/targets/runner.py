@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from slsrace.race.targets.answers import Answer
 from slsrace.race.targets.jobs import Job, Result
 
 
@@ -63,3 +64,11 @@ def result_of(cost: float, seconds: float) -> Result:
     if not math.isfinite(cost):
         return Result("invalid", None, seconds, f"the cost was {cost}")
     return Result("ok", cost, seconds)
+
+
+def with_answer(result: Result, answer: Answer | None) -> Result:
+    if answer is None or result.cost is None:
+        return result
+    if answer.fault:
+        return Result("wrong", None, result.seconds, f"it answered '{answer}', but {answer.fault}"[:500])
+    return result._replace(answer=answer)

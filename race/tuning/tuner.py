@@ -17,9 +17,10 @@ from slsrace.race.scenarios.native import candidates_of, options_for, runner_for
 from slsrace.race.scenarios.scenario import Scenario
 from slsrace.race.session.session import Session, is_resumed
 from slsrace.race.session.target_pickle import keep_target
+from slsrace.race.solvers import Solver
 from slsrace.race.store.writer import Store
 from slsrace.race.targets.command import Command
-from slsrace.race.targets.function import SolvesProblem, suffixes_of
+from slsrace.race.targets.function import SolvesProblem
 from slsrace.race.tuning.result import TuneResult
 from slsrace.race.workers.backend import Backend
 from slsrace.spaces import Space, as_space
@@ -28,7 +29,7 @@ _Instances = Iterable[Any] | os.PathLike[str]
 
 
 def tune(
-    target: Callable[..., Any] | Command,
+    target: Callable[..., Any] | Command | Solver,
     space: Space | Mapping[str, Any],
     instances: _Instances = (None,),
     *,
@@ -58,7 +59,7 @@ def tune(
     {'size': 7}
 
     Args:
-        target: A function, or a `Command`. A function may also return a mapping with a "cost".
+        target: A function, a `Command` or a `Solver`. A function may also return a mapping with a "cost".
         space: A `Space`, ConfigSpace's `ConfigurationSpace`, or a mapping of Optuna's distributions.
         instances: Any picklable values. One string or path alone is a file, a folder or a glob.
         test: Instances on which the winner is then compared with the default.
@@ -95,7 +96,7 @@ def tune(
     if takes_limits:
         target = CATALOGUE.target(algorithm["problem"], chosen.cutoff, chosen.steps)
     runner = runner_for(target, space, chosen)
-    suffixes = suffixes_of(target)
+    suffixes = runner.suffixes
     problem = target.problem if isinstance(target, SolvesProblem) else None
     train = given_instances(instances, suffixes)
     scenario = Scenario(

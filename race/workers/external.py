@@ -22,7 +22,7 @@ class ExternalPool(Pool):
         self._hooks = hooks
         self._size = size
         self._most_out = 1
-        # By number. The race's runs and the test's are never here together.
+        # By number. The race's runs and the test's are never here together, and references count down.
         self._waiting: dict[int, Job] = {}
         self._started: dict[int, Job] = {}
         self._ready: Job | None = None  # started, but not yet handed out

@@ -116,6 +116,7 @@ class Workload:
             return result._replace(status="capped", cost=bound, reason=_CAPPED)
         if self.limits.penalty != 1:
             cost = self.limits.penalty * longest
+        cost *= 1 + result.gap
         return result._replace(status="timeout", cost=cost, reason=f"it reached the cutoff of {longest:g}s")
 
     def _bounded_by_seconds(self, result: Result, bound: float, longest: float) -> Result:
