@@ -7,6 +7,7 @@ from typing import Any
 
 from slsrace.race.scenarios import loading
 from slsrace.race.scenarios.configurations import completed, parse_candidates
+from slsrace.race.scenarios.scenario import AlgorithmSettings
 from slsrace.spaces import Space
 
 
@@ -26,14 +27,14 @@ class _Catalogue:
 
         return AlgorithmTarget(problem, cutoff=cutoff, steps=steps)
 
-    def settings(self, target: Any) -> dict[str, Any]:
+    def settings(self, target: Any) -> AlgorithmSettings | None:
         if "slsrace.components" not in sys.modules:
-            return {}
+            return None
         from slsrace.components import AlgorithmTarget
 
         if type(target) is not AlgorithmTarget:
-            return {}
-        return {"problem": target.problem, "cutoff": target.cutoff, "steps": target.steps}
+            return None
+        return AlgorithmSettings(target.problem, target.cutoff, target.steps)
 
     def moved_names(self) -> Mapping[str, str]:
         from slsrace.components.released import MOVED

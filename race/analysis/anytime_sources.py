@@ -37,7 +37,8 @@ Recordings = dict[str, dict[str, list[Recording]]]
 
 def instance_names(race: Snapshot) -> dict[tuple[str, int], str]:
     """A name of its own for each role and place."""
-    places = [(role, place) for role in ("train", "test") for place in range(len(getattr(race, role)))]
+    places = [("train", place) for place in range(len(race.train))]
+    places += [("test", place) for place in range(len(race.test))]
     names = short_names([*race.train, *race.test])
     if len(set(names)) < len(names):
         names = [f"{name} ({role} {place + 1})" for name, (role, place) in zip(names, places, strict=True)]

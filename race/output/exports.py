@@ -7,7 +7,8 @@ import os
 import shlex
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import tomli_w
 
@@ -16,10 +17,25 @@ from slsrace.race.output.summary import standing_data
 from slsrace.race.scenarios.configurations import EXPORT_FORMAT
 from slsrace.race.solvers import find_solver
 from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.targets.jobs import Status
 from slsrace.race.text.formatting import counted, figure
 from slsrace.spaces.values import as_number
 
 RUN_COLUMNS = ("candidate", "instance", "seed", "cost", "seconds", "status")
+
+
+class RunRow(NamedTuple):
+    """A finished run as users see it. The names are the keys of `TuneResult.history`."""
+
+    candidate: int
+    instance: str
+    seed: int
+    cost: float | None
+    seconds: float
+    status: Status
+    reason: str
+    output: str
+    config: dict[str, Any]
 
 
 def export(race: Snapshot, form: str, top: int | None = None) -> str:
@@ -50,28 +66,29 @@ def warning_about(race: Snapshot) -> str | None:
     return f"{found}), though the test over instances is not significant."
 
 
-def run_rows(race: Snapshot) -> Iterator[dict[str, Any]]:
+def run_rows(race: Snapshot) -> Iterator[RunRow]:
     """The finished runs, in the order in which they were planned."""
     for number, result in sorted(race.results.items()):
         run = race.runs[number]
-        yield {
-            "candidate": run.candidate,
-            "instance": race.train[run.instance],
-            "seed": run.seed,
-            "cost": result.cost,
-            "seconds": round(result.seconds, 6),
-            "status": result.status,
-            "reason": result.reason,
-            "output": result.output,
-            "config": dict(race.candidates[run.candidate].config),
-        }
+        yield RunRow(
+            candidate=run.candidate,
+            instance=race.train[run.instance],
+            seed=run.seed,
+            cost=result.cost,
+            seconds=round(result.seconds, 6),
+            status=result.status,
+            reason=result.reason,
+            output=result.output,
+            config=dict(race.candidates[run.candidate].config),
+        )
 
 
 def run_table(race: Snapshot) -> tuple[list[str], list[list[Any]]]:
     """The names of the columns, and a row for each run. An inactive parameter is None."""
     names = [parameter.name for parameter in race.space.declared]
     columns = [*RUN_COLUMNS, *(f"parameter.{name}" if name in RUN_COLUMNS else name for name in names)]
-    rows = [[*map(row.get, RUN_COLUMNS), *map(row["config"].get, names)] for row in run_rows(race)]
+    cells = attrgetter(*RUN_COLUMNS)
+    rows = [[*cells(row), *map(row.config.get, names)] for row in run_rows(race)]
     return columns, rows
 
 
@@ -99,8 +116,8 @@ def _document(race: Snapshot, top: int) -> dict[str, Any]:
             "objective": race.rules.objective,
             "maximise": race.rules.maximise,
             "seed": race.rules.seed,
-            "cutoff": race.facts.target.get("cutoff"),
-            "steps": race.facts.target.get("steps"),
+            "cutoff": race.facts.cutoff,
+            "steps": race.facts.steps,
             "instances": len(race.train),
             "runs": len(race.results),
             "candidates": len(race.candidates),
@@ -155,7 +172,8 @@ def _python(race: Snapshot, top: int) -> str:
     if top > 1:
         lines += ["configs = [", "    config,", *(f"    {config!r}," for config in configs[1:]), "]"]
     if race.problem and not _scenario_file(race):  # a scenario may bring components of its own
-        keywords = "".join(f", {name}={value!r}" for name, value in race.facts.run_limits.items())
+        keywords = f", cutoff={race.facts.cutoff!r}" if race.facts.cutoff else ""
+        keywords += f", steps={race.facts.steps!r}" if race.facts.steps else ""
         lines = [
             "from slsrace.components import AlgorithmTarget\n",
             *lines,

@@ -92,9 +92,8 @@ def commands(race: Snapshot) -> list[tuple[str, str]]:
     """Ways to run the winner: what each is, and the text to paste."""
     saved = f"race export {shlex.quote(str(race.folder))} --format json > tuned.json"
     if race.problem:
-        limits = race.facts.run_limits
-        limit = f" --cutoff {limits['cutoff']:g}s" if "cutoff" in limits else ""
-        limit += f" --steps {limits['steps']}" if "steps" in limits else ""
+        limit = f" --cutoff {race.facts.cutoff:g}s" if race.facts.cutoff else ""
+        limit += f" --steps {race.facts.steps}" if race.facts.steps else ""
         return [("Solve an instance with it", f"{saved}\nrace solve INSTANCE --config tuned.json{limit}")]
     if race.facts.spelling != Spelling():
         return [("Give your program these arguments", export(race, "args").strip()), ("Or save it", saved)]

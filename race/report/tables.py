@@ -78,24 +78,28 @@ class Failures(NamedTuple):
     omitted: int
 
 
+# For each instance: the winner's cost by seed, and the default's.
+_PairedCosts = dict[int, tuple[dict[int, float | None], dict[int, float | None]]]
+
+
 def by_instance(runs: Runs) -> list[InstanceTable]:
     """The winner beside the default. Where they share seeds on an instance, only those count."""
     race = runs.race
     winner = runs.number("winner")
     configs = (race.candidates[winner].config, race.space.default())
-    costs: dict[str, dict[int, tuple[dict[int, float | None], ...]]] = {
-        role: defaultdict(lambda: ({}, {})) for role in ("test", "training")
-    }
+    tested: _PairedCosts = defaultdict(lambda: ({}, {}))
+    raced: _PairedCosts = defaultdict(lambda: ({}, {}))
     for side, (candidate, config) in enumerate(zip((winner, runs.default), configs, strict=True)):
         for one in race.evaluations:
             if one.purpose == "test" and one.config == config and one.result.status != "unevaluated":
-                costs["test"][one.instance][side][one.seed] = one.result.cost
+                tested[one.instance][side][one.seed] = one.result.cost
         for number, result in race.results.items():
             if (run := race.runs[number]).candidate == candidate:
-                costs["training"][run.instance][side][run.seed] = result.cost
+                raced[run.instance][side][run.seed] = result.cost
     tables = []
-    for role, names in (("test", short_names(race.test)), ("training", short_names(race.train))):
-        sides = sorted(costs[role].items())
+    for role, costs, instances in (("test", tested, race.test), ("training", raced, race.train)):
+        names = short_names(instances)
+        sides = sorted(costs.items())
         rows = [
             _instance_row(names[place], ours, theirs, race.rules.maximise)
             for place, (ours, theirs) in sides

@@ -76,11 +76,12 @@ def with_problem(declared: Declared, catalogue: Catalogue) -> Declared:
     for key in ("target", "space"):
         if is_builtin(values.get(key), declared.base, catalogue):
             values.setdefault("problem", values.pop(key))
-    if isinstance(target := values.get("target"), Reference) and (
-        own := catalogue.settings(target.resolve())
-    ):
+    target = values.get("target")
+    own = catalogue.settings(target.resolve()) if isinstance(target, Reference) else None
+    # A target that holds its problem, and not a registered name, is raced like any other function.
+    if own and isinstance(own.problem, str):
         del values["target"]
-        values = own | values
+        values = own._asdict() | values
     if "problem" in values and ("target" in values or "command" in values) and "space" in values:
         del values["problem"]  # a Python file's own variable, or a label
     if "problem" in values and (problem := values["problem"]) not in (names := catalogue.names()):

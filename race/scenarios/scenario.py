@@ -19,6 +19,14 @@ class Instance(NamedTuple):
     file: str | None = None
 
 
+class AlgorithmSettings(NamedTuple):
+    """All that a built-in problem's target is made from."""
+
+    problem: Any  # its name, or the Problem itself
+    cutoff: float | None
+    steps: int | None
+
+
 class Catalogue(Protocol):
     """The built-in problems, which only the command line knows."""
 
@@ -28,8 +36,8 @@ class Catalogue(Protocol):
 
     def target(self, problem: str, cutoff: float | None, steps: int | None) -> Any: ...
 
-    def settings(self, target: Any) -> dict[str, Any]:
-        """The `problem`, `cutoff` and `steps` of a target that `target` could have made, or else nothing."""
+    def settings(self, target: Any) -> AlgorithmSettings | None:
+        """What a target was made from, if it is one that the method `target` could have made."""
 
     def moved_names(self) -> Mapping[str, str]:
         """Where the modules and names that earlier versions pickled are now: "module" or "module:Name"."""

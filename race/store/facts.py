@@ -73,9 +73,14 @@ class Facts:
         return {**vars(self), "spelling": spelling}
 
     @property
-    def run_limits(self) -> dict[str, float]:
-        """The `cutoff` and the `steps` of one run, as far as they are set."""
-        return {name: self.target[name] for name in ("cutoff", "steps") if self.target.get(name)}
+    def cutoff(self) -> float | None:
+        """The seconds that one run may take."""
+        return self.target.get("cutoff")
+
+    @property
+    def steps(self) -> int | None:
+        """The steps that one run may take."""
+        return self.target.get("steps")
 
 
 def _record(kind: type[_Record], values: Mapping[str, Any]) -> _Record:

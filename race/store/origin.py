@@ -20,7 +20,6 @@ from slsrace.race.store.database import storable
 from slsrace.race.store.facts import Facts
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.store.writer import Opening
-from slsrace.race.targets.spelling import Spelling
 from slsrace.spaces import Categorical, Parameter, Space
 
 _MOST_DIFFERENCES = 10
@@ -44,7 +43,7 @@ def opening_of(scenario: Scenario, rules: Rules, budget: Budget, folder: Path | 
         budget=budget,
         target=_identity(scenario),
         code=scenario.runner.code_digests() if folder else {},
-        spelling=Spelling(**scenario.runner.spelling()),
+        spelling=scenario.runner.spelling(),
         test_top=scenario.options.test_top,
     )
     instances = [

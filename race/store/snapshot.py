@@ -174,41 +174,59 @@ def read_entries(
     return [(number, json.loads(config)) for number, config in connection.execute(query, (origin, after))]
 
 
-def read_snapshot(connection: sqlite3.Connection, folder: Path | None, *, traces: bool = False) -> Snapshot:
+class _Tables(NamedTuple):
+    """The rows of each table, not yet parsed."""
+
+    facts: list[Any]
+    instances: list[Any]
+    stages: list[Any]
+    candidates: list[Any]
+    runs: list[Any]
+    results: list[Any]
+    evaluations: list[Any]
+
+
+def _fetch(connection: sqlite3.Connection, traces: bool) -> _Tables:
+    def rows(query: str) -> list[Any]:
+        return connection.execute(query).fetchall()
+
     result = f"status, cost, seconds, reason, output, command, {'trace' if traces else 'NULL'}, finished_at"
-    queries = {
-        "facts": "SELECT name, value FROM facts",
-        "instances": "SELECT role, name, digest FROM instances ORDER BY role, position",
-        "stages": "SELECT number, survivors, dropped, memory FROM stages ORDER BY number",
-        "candidates": "SELECT stage, number, config, origin FROM candidates ORDER BY number",
-        "runs": "SELECT stage, number, candidate, block, instance, seed, bound FROM runs ORDER BY number",
-        "results": f"SELECT run, {result} FROM results ORDER BY run",
-        "evaluations": f"SELECT purpose, config, role, instance, seed, {result} FROM evaluations",
-    }
+    return _Tables(
+        facts=rows("SELECT name, value FROM facts"),
+        instances=rows("SELECT role, name, digest FROM instances ORDER BY role, position"),
+        stages=rows("SELECT number, survivors, dropped, memory FROM stages ORDER BY number"),
+        candidates=rows("SELECT stage, number, config, origin FROM candidates ORDER BY number"),
+        runs=rows("SELECT stage, number, candidate, block, instance, seed, bound FROM runs ORDER BY number"),
+        results=rows(f"SELECT run, {result} FROM results ORDER BY run"),
+        evaluations=rows(f"SELECT purpose, config, role, instance, seed, {result} FROM evaluations"),
+    )
+
+
+def read_snapshot(connection: sqlite3.Connection, folder: Path | None, *, traces: bool = False) -> Snapshot:
     with database.readable(folder):
         # The running race cannot commit meanwhile, so the rows are fetched first and parsed later.
         with database.transaction(connection, "DEFERRED"):
-            rows = {table: connection.execute(query).fetchall() for table, query in queries.items()}
+            tables = _fetch(connection, traces)
             given = read_entries(connection, "given")
             added = read_entries(connection, "added")
-        facts = Facts.from_json({name: json.loads(value) for name, value in rows["facts"]})
-        results = {number: _result(row) for number, *row in rows["results"]}
+        facts = Facts.from_json({name: json.loads(value) for name, value in tables.facts})
+        results = {number: _result(row) for number, *row in tables.results}
         roles: tuple[Role, Role] = ("train", "test")
         return Snapshot(
             folder=folder,
             facts=facts,
             space=Space.from_json(facts.space),
-            train=[name for role, name, _ in rows["instances"] if role == "train"],
-            test=[name for role, name, _ in rows["instances"] if role == "test"],
-            digests={role: [row[2] for row in rows["instances"] if row[0] == role] for role in roles},
+            train=[name for role, name, _ in tables.instances if role == "train"],
+            test=[name for role, name, _ in tables.instances if role == "test"],
+            digests={role: [row[2] for row in tables.instances if row[0] == role] for role in roles},
             given=[config for _, config in given],
             added=[config for _, config in added],
-            stages=_stages(rows),
+            stages=_stages(tables),
             results={number: one for number, one in results.items() if one.status != "unevaluated"},
             unevaluated={number: one for number, one in results.items() if one.status == "unevaluated"},
             evaluations=[
                 Evaluation(purpose, json.loads(config), role, instance, seed, _result(row))
-                for purpose, config, role, instance, seed, *row in rows["evaluations"]
+                for purpose, config, role, instance, seed, *row in tables.evaluations
             ],
         )
 
@@ -222,11 +240,11 @@ def _result(row: Sequence[Any]) -> Result:
     )
 
 
-def _stages(rows: Mapping[str, list[Any]]) -> list[Stage]:
+def _stages(tables: _Tables) -> list[Stage]:
     candidates, runs = defaultdict(list), defaultdict(list)
-    for stage, number, config, origin in rows["candidates"]:
+    for stage, number, config, origin in tables.candidates:
         candidates[stage].append(Candidate(number, json.loads(config), origin))
-    for stage, *row in rows["runs"]:
+    for stage, *row in tables.runs:
         runs[stage].append(Run(*row))
     return [
         Stage(
@@ -237,5 +255,5 @@ def _stages(rows: Mapping[str, list[Any]]) -> list[Stage]:
             tuple(json.loads(dropped)),
             json.loads(memory),
         )
-        for number, survivors, dropped, memory in rows["stages"]
+        for number, survivors, dropped, memory in tables.stages
     ]

@@ -17,6 +17,7 @@ from slsrace.race.targets.digests import readable_digests
 from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.targets.program import Listener, run_program
 from slsrace.race.targets.runner import Runner, result_of, with_answer
+from slsrace.race.targets.spelling import Spelling
 from slsrace.race.targets.words import fill, flagged_part, labelled_words, option_words, placeholders, written
 
 _RESERVED = ("instance", "seed", "options", "cutoff", "steps", "candidate", "python", "switches")
@@ -206,14 +207,14 @@ class CommandRunner(Runner):
             ]
         return cautions
 
-    def spelling(self) -> dict[str, Any]:
+    def spelling(self) -> Spelling:
         """A parameter that is placed without a flag cannot be exported so, and is written like the others."""
         template = flagged_part(self._template, _RESERVED) or None
         if "switches" in self._used:
-            return {"template": template, "labels": self._labels}
+            return Spelling(template=template, labels=self._labels)
         if template and "options" not in self._used:
-            return {"template": template}
-        return {"template": template, "option": self._command.option}
+            return Spelling(template=template)
+        return Spelling(template=template, option=self._command.option)
 
 
 def split_command(line: str | Sequence[str]) -> list[str]:

@@ -13,6 +13,7 @@ from slsrace.race.targets.irace_answers import AclibAnswer, Answer, Transcript
 from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.targets.program import run_program
 from slsrace.race.targets.runner import Runner
+from slsrace.race.targets.spelling import Spelling
 from slsrace.race.targets.words import labelled_text, written
 
 PLACEHOLDERS = (
@@ -178,8 +179,8 @@ class IraceRunner(Runner):
         line = shlex.split(self.target_cmdline)
         return {"targetCmdline": line, "labels": dict(self.labels), "boundMax": self.bound_max}
 
-    def spelling(self) -> dict[str, Any]:
-        return {"labels": dict(self.labels)}
+    def spelling(self) -> Spelling:
+        return Spelling(labels=dict(self.labels))
 
 
 def _instance_id(job: Job) -> str:

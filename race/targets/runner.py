@@ -6,6 +6,7 @@ from typing import Any
 
 from slsrace.race.targets.answers import Answer
 from slsrace.race.targets.jobs import Job, Result
+from slsrace.race.targets.spelling import Spelling
 
 
 class Runner:
@@ -54,9 +55,9 @@ class Runner:
         """What looks like a slip in the way that the target is called."""
         return []
 
-    def spelling(self) -> dict[str, Any]:
-        """How parameters are written as arguments, as the keywords of a `Spelling`."""
-        return {}
+    def spelling(self) -> Spelling:
+        """How parameters are written as arguments."""
+        return Spelling()
 
 
 def result_of(cost: float, seconds: float) -> Result:

@@ -53,7 +53,7 @@ class TuneResult:
 
     def history(self) -> list[dict[str, Any]]:
         """Each run's candidate, instance, seed, cost, seconds, status, reason, output and config."""
-        return list(run_rows(self._race))
+        return [row._asdict() for row in run_rows(self._race)]
 
     def to_frame(self) -> pandas.DataFrame:
         """A row for each run: candidate, instance, seed, cost, seconds, status, and then the parameters.

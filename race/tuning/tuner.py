@@ -92,9 +92,10 @@ def tune(
     )
     # A built-in algorithm without a limit of its own takes the race's.
     algorithm = CATALOGUE.settings(target)
-    takes_limits = bool(algorithm) and not (algorithm["cutoff"] or algorithm["steps"])
-    if takes_limits:
-        target = CATALOGUE.target(algorithm["problem"], chosen.cutoff, chosen.steps)
+    takes_limits = False
+    if algorithm and not (algorithm.cutoff or algorithm.steps):
+        takes_limits = True
+        target = CATALOGUE.target(algorithm.problem, chosen.cutoff, chosen.steps)
     runner = runner_for(target, space, chosen)
     suffixes = runner.suffixes
     problem = target.problem if isinstance(target, SolvesProblem) else None

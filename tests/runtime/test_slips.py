@@ -227,3 +227,17 @@ def test_an_algorithm_without_a_limit_takes_the_race_s(race, write, monkeypatch)
 def test_tune_says_that_its_winner_tested_worse(capsys):
     tune(lambda c, i, s: c["x"] * i, SPACE, [1, 2], test=range(-8, 0), runs=30, jobs=1)
     assert "tested worse than the default" in capsys.readouterr().err
+
+
+def test_a_scenario_s_algorithm_may_hold_its_problem_itself(race, write, monkeypatch):
+    monkeypatch.syspath_prepend("")
+    write("g.col", "p edge 2 1\ne 1 2\n")
+    lines = [
+        "from slsrace.components import AlgorithmTarget, design_space",
+        "from slsrace.components.running.problems import find_problem",
+        "problem = find_problem('colouring')",
+        "space = design_space(problem)",
+        "target = AlgorithmTarget(problem, steps=77)",
+    ]
+    request = Request(what=str(write("own.py", "\n".join(lines))), train=["g.col"])
+    assert load_scenario(request, CATALOGUE).runner.function.steps == 77
