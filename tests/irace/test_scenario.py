@@ -183,3 +183,10 @@ def test_public_scenarios_parse_or_name_their_line_of_r(shared):
             assert found.options.max_experiments or found.options.max_time, path
             assert all(found.space().validate(config) for config in found.configurations(found.space()))
     assert len(paths) == 19
+
+
+def test_a_configurations_file_that_lists_none_gets_a_note(scenario):
+    files = {"parameters.txt": 'size "--size " i (1, 9)\n', "first.txt": ""}
+    found = scenario('configurationsFile = "first.txt"', files)
+    assert found.configurations(found.space()) == []
+    assert "first.txt lists no configurations" in found.notes[-1]

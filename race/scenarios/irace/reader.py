@@ -63,7 +63,12 @@ class IraceScenario:
 
     def configurations(self, space: Space) -> list[dict[str, Any]]:
         file = self.options.configurations_file
-        return read_configurations(self._existing("configurationsFile", file), space) if file else []
+        if not file:
+            return []
+        configurations = read_configurations(self._existing("configurationsFile", file), space)
+        if not configurations:
+            self.notes.append(f"{self.place('configurationsFile')}: {file} lists no configurations.")
+        return configurations
 
     def instances(self, role: Literal["train", "test"]) -> list[Instance]:
         """The instances of one role, which are none if the scenario names none."""
