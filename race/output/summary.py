@@ -135,7 +135,23 @@ def doubts(race: Snapshot) -> list[str]:
     found = [ties.ADVICE] if watch.all_tie(_TIES_AT_THE_END) else []
     if reasons := [one.reason for one in race.results.values() if one.status == "ok" and one.reason]:
         found.append(f"The cost of {counted(len(reasons), 'run')} is in doubt. {reasons[0]}")
-    return found
+    return found + _unfinished(race)
+
+
+def _unfinished(race: Snapshot) -> list[str]:
+    """The winner's mean cost is then not its running time."""
+    winner = race.winner()
+    if winner is None:
+        return []
+    own = (
+        result
+        for number, result in race.results.items()
+        if race.runs[number].candidate == winner.candidate.number
+    )
+    count = sum(result.status == "timeout" and result.cost is not None for result in own)
+    if not count:
+        return []
+    return [f"#{winner.candidate.number} reached the cutoff in {count} of {counted(winner.runs, 'run')}."]
 
 
 def _failures(race: Snapshot) -> list[str]:

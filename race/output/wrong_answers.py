@@ -16,13 +16,13 @@ _SHOWN = 3
 _ENOUGH_FOR_A_SUSPECT = 3
 
 
-def wrong_answer_lines(race: Snapshot) -> Iterator[str]:
+def wrong_answer_lines(race: Snapshot, examples: int = _SHOWN) -> Iterator[str]:
     first_wrong: dict[str, tuple[Job, Result]] = {}
     for job, result in race.wrong_runs:
         first_wrong.setdefault(config_key(job.config), (job, result))
     if first_wrong:
         yield f"Ruled out for a wrong answer: {counted(len(first_wrong), 'candidate')}.{_suspects(race)}"
-    for job, result in list(first_wrong.values())[:_SHOWN]:
+    for job, result in list(first_wrong.values())[:examples]:
         yield f"  #{job.candidate} on {_instance(race, job)}: {result.reason}. To repeat the run:"
         yield f"    {result.command or f'target({dict(job.config)!r}, {_instance(race, job)}, {job.seed})'}"
     winner = race.winner()

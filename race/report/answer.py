@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from slsrace.race.output.exports import export
 from slsrace.race.output.summary import doubts
+from slsrace.race.output.wrong_answers import wrong_answer_lines
 from slsrace.race.store.snapshot import Snapshot
 from slsrace.race.targets.spelling import Spelling
 from slsrace.race.text.formatting import counted
@@ -68,7 +69,7 @@ def _margin(verdict: Verdict, race: Snapshot) -> str:
 
 
 def sentences(race: Snapshot) -> list[str]:
-    return [*_evidence(race), *doubts(race)]
+    return [*_evidence(race), *doubts(race), *wrong_answer_lines(race, examples=0)]
 
 
 def _evidence(race: Snapshot) -> list[str]:

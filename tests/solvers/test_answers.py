@@ -130,7 +130,9 @@ def test_a_command_s_answer_is_read_by_a_pattern(cli):
         'command = "sh solver.sh {shortcut} {instance}"\nanswer = "^s (SAT|UNSAT)"\ntrain = [1, 2, 3]\n'
         '[space]\nshortcut = ["no", "yes"]\n'
     )
-    outcome = cli("run", "scenario.toml", "--runs", 12, "--jobs", 1)
+    outcome = cli("run", "scenario.toml", "--runs", 12, "--jobs", 1, "--out", "out")
     assert "shortcut = no" in outcome.out
     assert "it answered 'UNSAT', but the default answered 'SAT'" in outcome.out
     assert "    sh solver.sh yes " in outcome.out
+    page = Path("out/report.html").read_text()
+    assert "Ruled out for a wrong answer: 1 candidate" in page and "sh solver.sh yes " in page
