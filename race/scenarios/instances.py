@@ -66,7 +66,8 @@ def _matching_files(pattern: str, base: Path, suffixes: Sequence[str]) -> list[s
     if found := find_files(pattern, base, suffixes) if pattern else []:
         return found
     if pattern and os.path.isdir(base / pattern):
-        raise ValueError(f"the folder {base / pattern} holds no {' or '.join(suffixes) or 'instance'} files")
+        kinds = " or ".join(suffix for suffix in suffixes if not suffix.endswith((".bz2", ".xz")))
+        raise ValueError(f"the folder {base / pattern} holds no {kinds or 'instance'} files")
     raise ValueError(f"no file matches {str(base / pattern)[:500] if pattern else ''!r}")
 
 

@@ -126,6 +126,8 @@ def options_for(target: Any, chosen: Mapping[str, Any]) -> Options:
 
 def runner_for(target: Any, space: Space, options: Options) -> Runner:
     if isinstance(target, Solver):
+        if options.steps is not None:
+            raise ValueError("a solver's runs are limited by cutoff, not by steps")
         assert options.cutoff is not None
         return SolverRunner(target, space, options.cutoff)
     if not isinstance(target, Command):

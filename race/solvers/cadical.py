@@ -75,6 +75,7 @@ class Cadical(Solver):
 
     name = "cadical"
     package = "python-sat"
+    oldest_version = (1, 8, 12)  # 1.8.dev12
     modules = ("pysat.solvers",)
     suffixes = (".cnf", ".dimacs")
     keeps_time_limit = False

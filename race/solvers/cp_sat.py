@@ -62,6 +62,7 @@ class CpSat(Solver):
 
     name = "cp-sat"
     package = "ortools"
+    oldest_version = (9, 15)
     modules = ("ortools.sat.python.cp_model", "ortools.sat.cp_model_pb2", "ortools.sat.sat_parameters_pb2")
     suffixes = (".pb", ".bin", ".pbtxt", ".pb.txt", ".textproto")
     threads_option = "num_workers"
@@ -77,6 +78,8 @@ class CpSat(Solver):
     def option(self, name: str, value: Any) -> Any:
         from google.protobuf import text_format
 
+        if name == "max_time_in_seconds":
+            raise ValueError(f"{name} is set by the race. Give a cutoff instead")
         defaults = _parameters("")
         default = _value(defaults, name)
         if default is None:

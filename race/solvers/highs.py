@@ -57,6 +57,7 @@ _NO_OPTIMUM = ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible")
 class Highs(Solver):
     name = "highs"
     package = "highspy"
+    oldest_version = (1, 10)
     modules = ("highspy",)
     suffixes = (".mps", ".lp")
     threads_option = "threads"
@@ -68,6 +69,8 @@ class Highs(Solver):
         return installed_space(parameters, lambda name: _value(highs, name))
 
     def option(self, name: str, value: Any) -> Any:
+        if name == "time_limit":
+            raise ValueError(f"{name} is set by the race. Give a cutoff instead")
         highs = _silent()
         default = _value(highs, name)
         if default is None:

@@ -7,7 +7,6 @@ import signal
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from importlib import metadata
 from typing import Any
 
 from slsrace.race.solvers.isolation import Died, isolated
@@ -99,11 +98,7 @@ class SolverRunner(Runner):
         return shlex.join(words + _settings(job.config))
 
     def identity(self) -> dict[str, Any]:
-        try:
-            version = metadata.version(self._solver.package)
-        except metadata.PackageNotFoundError:
-            version = None
-        return {"solver": self._solver.name, "solver version": version, "cutoff": self._cutoff}
+        return {"solver": self._solver.name, "solver version": self._solver.version(), "cutoff": self._cutoff}
 
 
 def _crash(code: int) -> Result:

@@ -1,6 +1,7 @@
 """What the race asks of a solver, and how one is found by its name."""
 
 import importlib
+import re
 import signal
 import time
 from abc import ABC, abstractmethod
@@ -54,6 +55,7 @@ class Solver(ABC):
     Attributes:
         name: As in `race run NAME`.
         package: What to install with pip. A race keeps to the version that it began with.
+        oldest_version: The oldest version of the package that works, such as `(1, 10)`.
         modules: Those to import once, before any run.
         suffixes: The endings of its files. They may also be compressed, as .gz, .bz2 or .xz.
         threads_option: The option that sets its threads. Unless that is 1 or left out, time is wall time.
@@ -62,6 +64,7 @@ class Solver(ABC):
 
     name: str
     package: str
+    oldest_version: tuple[int, ...] = ()
     modules: Sequence[str] = ()
     suffixes: Sequence[str]
     threads_option: str | None = None
@@ -97,8 +100,21 @@ class Solver(ABC):
     def native(self, options: Mapping[str, Any]) -> str:
         """The options as the solver itself loads them."""
 
+    def version(self) -> str | None:
+        """That of the installed package, if it is known."""
+        try:
+            return metadata.version(self.package)
+        except metadata.PackageNotFoundError:
+            return None
+
     def load(self) -> None:
         """Import the solver, or raise ValueError with the command that installs it."""
+        version = self.version()
+        if version and tuple(map(int, re.findall("[0-9]+", version))) < self.oldest_version:
+            raise ValueError(
+                f"{self.name} needs {self.package} {'.'.join(map(str, self.oldest_version))} or later, "
+                f"not {version}. Upgrade it: python -m pip install --upgrade {self.package}"
+            )
         try:
             for module in self.modules:
                 importlib.import_module(module)

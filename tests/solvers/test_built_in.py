@@ -268,6 +268,8 @@ def test_settings_fix_narrow_and_add_options():
         ("highs", "presolv=off", "Did you mean 'presolve'"),
         ("highs", "presolve=maybe", "refuses 'maybe'"),
         ("highs", "mip_rel_gap=0..1", "not tuned as a range"),
+        ("highs", "time_limit=5", "Give a cutoff"),
+        ("cp-sat", "max_time_in_seconds=5", "Give a cutoff"),
         ("cp-sat", "symmetry_level=1 log_search_progress: true", "refuses"),
         ("cp-sat", "search_branching=BEST", "refuses 'BEST'"),
         ("cadical", "chrono=3", "from 0 to 2"),
@@ -347,3 +349,11 @@ def test_a_missing_solver_gives_the_command_that_installs_it(name, package, cli,
     outcome = cli("run", name, ".")
     assert outcome.code == 2
     assert f"pip install {package}" in outcome.err
+
+
+def test_a_solver_that_is_too_old_gives_the_command_that_upgrades_it(cli, tmp_path, monkeypatch):
+    information = tmp_path / "site" / "highspy-1.9.0.dist-info"
+    information.mkdir(parents=True)
+    (information / "METADATA").write_text("Name: highspy\nVersion: 1.9.0\n")
+    monkeypatch.syspath_prepend(information.parent)
+    assert "1.10 or later, not 1.9.0. Upgrade it" in cli("run", "highs", ".").err

@@ -83,6 +83,12 @@ def test_where_no_run_finishes_the_gap_ranks_them(race, cli):
     costs = {run["way"]: float(run["cost"]) for run in runs if run["instance"] == runs[0]["instance"]}
     assert 20 < costs["near"] < costs["far"] < costs["lost"] == 40
     assert cli("export", "out", "--format", "native").out == "way near\n"
+    near = sum(run["way"] == "near" for run in runs)
+    assert f"reached the cutoff in {near} of {near} runs" in cli("status", "out").out
+
+
+def test_steps_cannot_limit_a_solver(race, cli):
+    assert "limited by cutoff" in cli("run", "toy", ".", "--steps", 5).err
 
 
 def test_a_file_that_kills_the_reader_is_named(race, cli):
