@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from slsrace.race.errors import RaceError
 from slsrace.race.progress.silent import Display
 from slsrace.race.scenarios.instances import file_instances, value_instance
+from slsrace.race.scenarios.irace.typed_instances import typed_instances
 from slsrace.race.scenarios.scenario import Catalogue, Instance, Scenario
 from slsrace.race.session.evaluator import Evaluator
 from slsrace.race.session.failures import describe_run
@@ -17,6 +18,7 @@ from slsrace.race.session.final_test import final_test, planned_pairs
 from slsrace.race.session.reopen import checked_scenario
 from slsrace.race.session.steps import to_the_end
 from slsrace.race.store.snapshot import Snapshot
+from slsrace.race.targets.irace import IraceRunner
 from slsrace.race.targets.jobs import Job, Result
 from slsrace.race.verdict import Verdict
 from slsrace.race.workers.backend import Backend
@@ -88,8 +90,11 @@ def further_test(
 
 
 def _instances(words: Sequence[str], scenario: Scenario) -> list[Instance]:
-    """Of the same kind as the race's own: files, numbers or text."""
-    if any(instance.file for instance in scenario.train):
+    """Of the same kind as the race's own: files, numbers, text or the lines of irace's lists."""
+    are_files = any(instance.file for instance in scenario.train)
+    if isinstance(scenario.runner, IraceRunner):
+        return typed_instances(words, are_files=are_files)
+    if are_files:
         return file_instances(words, Path(), scenario.runner.suffixes)
     values = [instance.value for instance in scenario.train]
     if all(isinstance(value, str | os.PathLike) for value in values):
