@@ -1,6 +1,6 @@
 """Tunes a solver on 20 generated models, and times its export against its defaults on 20 unseen ones.
 
-    python benchmarks/solvers/speedups.py highs [--seeds 1 2 3] [--runs 500]
+    python benchmarks/solvers/speedups.py highs [--seeds 11 12 13] [--runs 500]
 
 Each seed has models of its own. The timing uses the solver's own library alone, which loads the exported
 file, and counts CPU seconds on one thread.
@@ -101,7 +101,7 @@ def speedup(name: str, seed: int, runs: int, folder: Path) -> float:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("solver", choices=SOLVERS)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[11, 12, 13])
     parser.add_argument("--runs", type=int, default=500)
     arguments = parser.parse_args()
     ratios = []
