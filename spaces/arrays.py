@@ -7,6 +7,7 @@ parameter is inactive.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,12 @@ class Arrays:
         self._rules = rules
         self._by_name = {node.parameter.name: node for node in nodes}
 
+    @cached_property
+    def _needs_a_parent(self) -> list[bool]:
+        """For each node, whether it is inactive whenever all of its parents are."""
+        nothing = np.full((len(self._nodes), 1), np.nan)
+        return [not np.any(node.active(nothing)) for node in self._nodes]
+
     def encode(self, configs: Iterable[Config]) -> Matrix:
         """The codes of valid configurations."""
         configs = list(configs)
@@ -56,9 +63,19 @@ class Arrays:
 
         A unit of NaN counts as 0.5 if its parameter turns out to be active.
         """
-        columns: Matrix = np.nan_to_num(np.array(units.T, dtype=float, order="C"), nan=0.5).clip(0.0, 1.0)
-        for node in self._nodes:
-            _settle(node, columns[node.position], columns)
+        columns = np.full(units.T.shape, np.nan)
+        # In a large tree, most branches are inactive in every row, and are passed over.
+        live: set[int] = set()
+        for node, needs_a_parent in zip(self._nodes, self._needs_a_parent, strict=True):
+            if needs_a_parent and live.isdisjoint(node.parents):
+                continue
+            active = node.active(columns)
+            if node.condition is None or np.count_nonzero(active):
+                live.add(node.position)
+                given = np.array(units[:, node.position], dtype=float)
+                given[np.isnan(given)] = 0.5
+                codes = _codes_at(node, np.minimum(np.maximum(given, 0.0), 1.0), columns)
+                np.copyto(columns[node.position], codes, where=active)
         return columns.T
 
     def family(self, position: int) -> list[int]:
@@ -79,8 +96,9 @@ class Arrays:
     def to_units(self, codes: Matrix) -> Matrix:
         """The units of these codes. A choice or an integer lies in the middle of its share of the scale."""
         columns = codes.T
-        units = np.empty(columns.shape)
-        for node in self._nodes:
+        units = np.full(columns.shape, np.nan)
+        for position in np.flatnonzero(~np.isnan(columns).all(axis=1)):
+            node = self._nodes[position]
             parameter, column = node.parameter, columns[node.position]
             if isinstance(parameter, Choice):
                 units[node.position] = (column + 0.5) / len(parameter.values)

@@ -28,9 +28,9 @@ class Target:
     instances: int = 200
 
 
-def race(target, runs, seed, engine_options=None, **rules):
+def race(target, runs, seed, settings=None, **rules):
     """The finished engine, and the CPU seconds that it took for its decisions."""
-    engine = Engine(target.space, target.instances, Rules(seed=seed, **rules), **(engine_options or {}))
+    engine = Engine(target.space, target.instances, Rules(seed=seed, **rules), settings=settings)
     seconds = 0.0
     while not engine.finished(runs):
         started = time.process_time()

@@ -11,6 +11,7 @@ from slsrace.race.engine.history.records import (
     Stage,
     Standing,
 )
+from slsrace.race.engine.settings import Settings
 
 __all__ = [
     "Candidate",
@@ -20,6 +21,7 @@ __all__ = [
     "Outcome",
     "Rules",
     "Run",
+    "Settings",
     "Stage",
     "Standing",
     "minimum_budget",

@@ -18,18 +18,18 @@ def fits_whole(space: Space, race: FRace, budget: int) -> bool:
 
 
 def plan_classic(space: Space, race: FRace, stage: StageBuilder) -> None:
-    """Plan a stage. `field` says where the candidates came from: "list", "grid", "sample" or nowhere yet."""
-    field = stage.history.memory.candidate_source
-    if field is None:
-        field = "list" if len(race.survivors) > 1 else "sample"
-    if field == "sample" and stage.remaining and fits_whole(space, race, stage.budget):
-        field = "grid"
+    """Plan a stage. The candidates are the user's list, or else the grid if it fits, or else a sample."""
+    source = stage.history.memory.candidate_source
+    if source is None:
+        source = "list" if len(race.survivors) > 1 else "sample"
+    if source == "sample" and stage.remaining and fits_whole(space, race, stage.budget):
+        source = "grid"
         race.admit(stage.enter(config, "grid") for config in space.grid())
-    stage.memory.candidate_source = field
+    stage.memory.candidate_source = source
     race.eliminate(last=not stage.remaining)
-    if field == "sample":
+    if source == "sample":
         _admit_sample(space, race, stage, _places(race, stage))
-    if len(race.survivors) > 1 or field == "sample" or not race.blocks:
+    if len(race.survivors) > 1 or source == "sample" or not race.blocks:
         race.advance(stage, stage_size(stage))
 
 

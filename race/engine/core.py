@@ -21,6 +21,7 @@ from slsrace.race.engine.history.run_history import RunHistory
 from slsrace.race.engine.history.stage_builder import StageBuilder
 from slsrace.race.engine.racing.frace import FRace
 from slsrace.race.engine.racing.standings import standings
+from slsrace.race.engine.settings import Settings
 from slsrace.spaces import Space
 
 if TYPE_CHECKING:
@@ -64,6 +65,7 @@ class Engine:
         sampler: BaseSampler | None = None,
         stages: Iterable[Stage] = (),
         outcomes: Mapping[int, Outcome] | None = None,
+        settings: Settings | None = None,
     ) -> None:
         _check(rules, instance_count, sampler)
         self.space = space
@@ -73,7 +75,7 @@ class Engine:
         self._sampler = sampler
         self._proposer: Proposer | None = None
         self._stalled = False
-        self._history = RunHistory(instance_count, rules)
+        self._history = RunHistory(instance_count, rules, settings or Settings())
         for stage in stages:
             self._history.record(stage)
         for number, outcome in (outcomes or {}).items():
@@ -156,12 +158,12 @@ class Engine:
         added = [builder.enter(config, "added") for config in self._added] if builder.remaining else []
         builder.memory.added = [*self._history.memory.added, *added]
         race.admit(entrants + added)
-        field = history.memory.candidate_source
+        is_grid = bool(history.memory.candidate_source)
         if self.rules.method == "classic":
             plan_classic(self.space, race, builder)
-        elif field or (self._sampler is None and builder.remaining and fits_whole(self.space, race, budget)):
+        elif is_grid or (self._sampler is None and builder.remaining and fits_whole(self.space, race, budget)):
             builder.memory.candidate_source = "grid"
-            plan_whole(self.space, race, builder, entered=bool(field))
+            plan_whole(self.space, race, builder, entered=is_grid)
         else:
             self._plan_guided(race, builder)
         race.save(builder.memory)
@@ -205,9 +207,16 @@ def _check(rules: Rules, instance_count: int, sampler: object) -> None:
         raise ValueError(f"a race needs at least one instance, not {instance_count}")
     if rules.capping and rules.maximise:
         raise ValueError("capping cuts short runs that take too long, so it cannot go with maximise")
-    if sampler is not None and not (hasattr(sampler, "sample_relative") and not isinstance(sampler, type)):
+    if sampler is not None:
+        _check_sampler(sampler, rules)
+
+
+def _check_sampler(sampler: object, rules: Rules) -> None:
+    from optuna.samplers import BaseSampler
+
+    if not isinstance(sampler, BaseSampler):
         raise ValueError(f"sampler must be an Optuna sampler, such as TPESampler(), not {sampler!r}")
-    if sampler is not None and rules.method == "classic":
+    if rules.method == "classic":
         raise ValueError(
             "a sampler proposes for the guided method, and the classic method has no use for one"
         )

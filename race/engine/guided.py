@@ -1,4 +1,4 @@
-"""The guided method: newcomers run beside the leader, a model pools them, and a race decides."""
+"""The guided method: newcomers feed a model, whose favourites challenge the leader in an F-race."""
 
 from __future__ import annotations
 
@@ -7,34 +7,30 @@ import math
 from threadpoolctl import ThreadpoolController
 
 from slsrace.race.engine.history.stage_builder import StageBuilder
-from slsrace.race.engine.proposing.proposer import Proposal, Proposer, model_rows
+from slsrace.race.engine.proposing.proposer import Proposal, Proposer
 from slsrace.race.engine.racing import capping
 from slsrace.race.engine.racing.frace import FRace
+from slsrace.race.engine.surrogate.training_data import most_rows
 
 DEFAULT = 1  # the number of the default's candidate
-
-# A stage is a sixtieth of a long race. Small blocks rank poorly, but a short race needs stages to learn in.
-_STAGES, _FEWEST_STAGES = 60, 24
-_SMALLEST_STAGE, _USUAL_STAGE = 10, 20
-_LARGEST_BLOCK = 20
-_FINAL_SHARE = 0.1
-_MOST_FINALISTS = 7
-# The leader is challenged each time the race has grown by this factor.
-_INTENSIFICATION_GROWTH = 1.5
 
 _THREADS = ThreadpoolController()
 
 
 class GuidedStage:
-    """Plans one stage. The memory holds when the last heat began, and whether the final has."""
+    """Plans one stage: of the search, with its intensification and its newcomers, or of the final."""
 
     def __init__(self, proposer: Proposer, race: FRace, stage: StageBuilder) -> None:
-        self._proposer, self._race, self._stage, self._memory = proposer, race, stage, stage.history.memory
+        self._proposer, self._race, self._stage = proposer, race, stage
+        self._earlier = stage.history.memory
         self._rules = race.rules
+        settings = self._settings = stage.history.settings
         budget = stage.budget
-        usual = min(budget // _FEWEST_STAGES, _USUAL_STAGE)
-        self._size = max(_SMALLEST_STAGE, usual, min(budget // _STAGES, stage.planned // 3))
-        self._reserve = max(_FINAL_SHARE * budget, min(budget / 2, 4 * race.first_test))
+        usual = min(budget // settings.fewest_stages, settings.usual_stage)
+        self._size = max(settings.smallest_stage, usual, int(settings.stage_growth * stage.planned))
+        # The final needs the blocks of a first test for a few candidates, however short the race.
+        least = max(min(budget / 2, 4 * race.first_test), min(budget / 5, 3 * race.blocks_before_dropping))
+        self._final_runs = max(settings.final_share * budget, least)
 
     def plan(self) -> None:
         # Threads would take cores from the runs, and their number would change how sums are rounded.
@@ -42,17 +38,19 @@ class GuidedStage:
             self._plan()
 
     def _plan(self) -> None:
-        race, stage = self._race, self._stage
+        race, stage, proposer = self._race, self._stage, self._proposer
+        proposer.learn(race.results, stage)
+        began = self._earlier.final
         # A budget in time wavers, and should not start the final again and again.
-        began = self._memory.final
-        final = stage.remaining <= self._reserve * (1.5 if began else 1)
+        final = stage.remaining <= self._final_runs * (1.5 if began else 1) or proposer.is_exhausted
         stage.memory.final = final
-        stage.memory.last_intensification = self._memory.last_intensification
-        self._proposer.learn(race.results, stage)
+        stage.memory.last_intensification = self._earlier.last_intensification
         if race.most_blocks == 1:
             self._admit_best_known()
+        race.rule_out(each for each in race.survivors if proposer.is_infeasible(each))
         race.eliminate(last=not stage.remaining)
-        race.order(self._proposer.predictions([stage.candidate(each) for each in race.compared]))
+        if race.depth and len(race.compared) > 1:
+            race.order(proposer.predictions(race.compared))
         if not stage.remaining:
             return
         if final and (race.most_blocks > 1 or not began):
@@ -61,12 +59,13 @@ class GuidedStage:
                 self._plan_newcomers(stage.remaining)
         else:
             self._plan_intensification()
-            self._plan_newcomers(stage.remaining if final else math.ceil(stage.remaining - self._reserve))
+            self._plan_newcomers(stage.remaining if final else math.ceil(stage.remaining - self._final_runs))
 
     def _admit_best_known(self) -> None:
         """With one exact run for each candidate, there is nothing to catch up on."""
         results = self._race.results
-        known = [each for each in results.history.candidates if results.outcome(each, 0)]
+        ran = (each for each in results.history.candidates if results.outcome(each, 0))
+        known = [each for each in ran if not self._proposer.is_infeasible(each)]
         if known:
             self._race.admit([known[int(results.table(known, [0]).argmin())]])
 
@@ -74,16 +73,14 @@ class GuidedStage:
         """Between the start and the final, the race only keeps a good leader, at little cost."""
         race, stage = self._race, self._stage
         if race.depth >= race.first_test:
-            heard = race.depth >= min(2 * race.first_test, race.most_blocks)
-            race.drop(each for each in race.compared[1:] if heard or not self._is_from_user(each))
-        due = (
-            stage.planned >= _INTENSIFICATION_GROWTH * stage.memory.last_intensification
-            and stage.remaining > 2 * self._reserve
-        )
-        if due and len(race.survivors) == 1 and self._proposer.is_informed:
+            had_their_chance = race.depth >= min(2 * race.first_test, race.most_blocks)
+            race.drop(each for each in race.compared[1:] if had_their_chance or not self._is_from_user(each))
+        has_grown = stage.planned >= self._settings.challenge_growth * stage.memory.last_intensification
+        final_is_far = stage.remaining > 2 * self._final_runs
+        if has_grown and final_is_far and len(race.survivors) == 1 and self._proposer.is_informed:
             stage.memory.last_intensification = stage.planned
             race.keep_last_blocks(race.first_test)
-            self._promote(1)
+            self._admit_challengers(1)
         race.schedule(stage)
 
     def _plan_final(self, began: bool) -> None:
@@ -92,56 +89,56 @@ class GuidedStage:
             if not any(self._is_from_user(each) for each in race.survivors[1:]):
                 race.keep_last_blocks(race.first_test)
             race.admit([DEFAULT])
-            places = stage.remaining // (3 * race.first_test) - 1
-            self._promote(max(min(places, 3 + places // 10, _MOST_FINALISTS), 1))
+            places = stage.remaining // max(3 * race.first_test, race.blocks_before_dropping) - 1
+            self._admit_challengers(max(min(places, self._settings.finalists + places // 10), 1))
         elif len(race.survivors) < 3 and stage.remaining > len(race.blocks) + race.first_test:
-            self._promote(1)
-        race.advance(stage, int(max(min(self._size, self._reserve // 3), self._reserve // 5, 4)))
+            self._admit_challengers(1)
+        race.advance(stage, int(max(self._final_runs // 4, 4)))
 
     def _is_from_user(self, candidate: int) -> bool:
         added = self._stage.memory.added
         return candidate in added or self._stage.candidate(candidate).origin == "given"
 
-    def _promote(self, count: int) -> None:
-        self._race.admit(
-            self._enter(each) for each in self._proposer.predicted_optima(count, self._race.survivors)
-        )
-
-    def _enter(self, proposal: Proposal) -> int:
-        number = self._stage.enter(proposal.config, proposal.origin)
-        if proposal.notes:
-            self._stage.memory.trial_attributes[str(number)] = proposal.notes
-        return number
+    def _admit_challengers(self, count: int) -> None:
+        challengers = self._proposer.challengers(count, self._race.survivors)
+        self._race.admit(self._stage.enter(*each) for each in challengers)
 
     def _plan_newcomers(self, room: int) -> None:
-        """Newcomers share new blocks with the survivors, which tie one block's ranks to the next."""
+        """Newcomers run in small groups, each on a block of its own, so that many instances are seen."""
         race, stage = self._race, self._stage
         if self._rules.capping and not race.blocks:
             race.advance(stage, race.first_test * len(race.survivors))
         if not stage.remaining or (self._rules.capping and not race.results.horizon):
             return  # the first bounds are worth waiting for
         repeats = self._repeats()
-        count = max(min(self._size, room) // repeats - 1, 1)
-        proposals = self._proposer.newcomers(count, stage)
-        groups = math.ceil(count / _LARGEST_BLOCK)
+        proposals = self._proposer.newcomers(max(min(self._size, room) // repeats - 1, 1), stage)
+        groups = max(round(len(proposals) / self._settings.block_size), 1)
         for group in range(groups):
             for _ in range(repeats):
-                block, bound = self._open_block()
-                for proposal in proposals[group::groups]:
-                    fresh = self._proposer.untried(proposal, stage, block)
-                    if fresh and stage.remaining:
-                        stage.run(self._enter(fresh), block, bound)
+                self._plan_block(proposals[group::groups], with_survivors=group == 0)
 
     def _repeats(self) -> int:
         """On how many blocks a newcomer runs: one, until the model would have too many rows."""
         stage = self._stage
         runs = 0.75 * min(stage.budget, 4 * stage.planned)
-        return 1 if self._rules.deterministic else max(math.ceil(runs / model_rows(stage.budget)), 1)
+        rows = most_rows(stage.budget, self._settings)
+        return 1 if self._rules.deterministic else max(math.ceil(runs / rows), 1)
 
-    def _open_block(self) -> tuple[int, float | None]:
+    def _plan_block(self, proposals: list[Proposal], with_survivors: bool) -> None:
+        stage = self._stage
+        block, bound = self._open_block(with_survivors)
+        for proposal in proposals:
+            fresh = self._proposer.untried(proposal, stage, block)
+            if fresh and stage.remaining:
+                stage.run(stage.enter(*fresh), block, bound)
+
+    def _open_block(self, with_survivors: bool) -> tuple[int, float | None]:
         """A block for newcomers, and their bound on it."""
         race, stage = self._race, self._stage
-        block = race.extend(stage)
+        if with_survivors or self._rules.capping or self._rules.deterministic:
+            block = race.extend(stage)
+        else:
+            block = stage.next_block(race.blocks)
         if self._rules.capping:
             # A bound needs the leader's time, so newcomers follow it at a distance.
             bounds = capping.newcomer_bounds(race.results, race.survivors[0], race.blocks)

@@ -9,10 +9,10 @@ from slsrace.race.engine import Candidate, Engine, Outcome, Rules, Run, Stage
 class Race:
     """An engine and a target. `target(config, instance, seed)` returns a cost, None or an Outcome."""
 
-    def __init__(self, space, target, *, instances=20, seed=1, candidates=(), sampler=None, **rules):
+    def __init__(self, space, target, *, instances=20, seed=1, candidates=(), sampler=None, settings=None, **rules):
         self.target, self.stages, self.outcomes = target, [], {}
         self._arguments = (space, instances, Rules(seed=seed, **rules))
-        self._options = {"candidates": candidates, "sampler": sampler}
+        self._options = {"candidates": candidates, "sampler": sampler, "settings": settings}
         self.engine = Engine(*self._arguments, **self._options)
 
     def run(self, budget, *, until=None, pick=None):

@@ -2,13 +2,10 @@
 
 import math
 import random
-from collections import Counter
 
-import numpy as np
-import optuna
 import pytest
 
-from slsrace.race.engine import Engine, Rules
+from slsrace.race.engine import Settings
 from slsrace.spaces import Categorical, Integer, Real, Space
 
 CUBE = Space(*(Real(name, 0, 1) for name in "xyz"))
@@ -51,12 +48,6 @@ def test_awkward_costs(race, kind, objective):
 
 def test_the_winner_has_raced_the_default_and_its_rivals(race):
     done = race(CUBE, bowl).run(300)
-    assert {candidate.origin for candidate in done.engine.candidates.values()} == {
-        "default",
-        "sample",
-        "tpe",
-        "model",
-    }
     rivals = [done.engine.candidates[number].config for number in done.stages[-2].survivors]
     for rival in [CUBE.default(), *rivals]:
         assert len(done.blocks(done.winner) & done.blocks(rival)) >= 5
@@ -126,10 +117,8 @@ def test_the_mean_avoids_a_rare_disaster_that_ranks_ignore(race):
     assert 0.2 < by_mean <= 0.5 < by_rank
 
 
-def test_a_long_race_repeats_newcomers_rather_than_grow_the_model(race, monkeypatch):
-    monkeypatch.setattr("slsrace.race.engine.guided.model_rows", lambda budget: 100)
-    monkeypatch.setattr("slsrace.race.engine.proposing.proposer.model_rows", lambda budget: 100)
-    done = race(CUBE, bowl).run(500)
+def test_a_long_race_repeats_newcomers_rather_than_grow_the_model(race):
+    done = race(CUBE, bowl, settings=Settings(model_rows=100)).run(500)
     assert len(done.configs) < 200
     assert distance(done.winner) < 0.1
 
@@ -151,57 +140,26 @@ def test_capping_halves_the_time_and_keeps_the_answer(race, method):
     )
 
 
-@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
-@pytest.mark.parametrize(
-    "make",
-    [
-        optuna.samplers.RandomSampler,
-        optuna.samplers.TPESampler,
-        lambda: optuna.samplers.QMCSampler(seed=1),
-        lambda: optuna.samplers.NSGAIISampler(population_size=10),
-    ],
-    ids=["random", "tpe", "qmc", "nsga"],
-)
-def test_any_sampler_proposes_and_resumes(race, make):
-    sampler = make()
-    straight = race(CUBE, bowl, sampler=sampler).run(100)
-    origins = Counter(candidate.origin for candidate in straight.engine.candidates.values())
-    assert origins["sampler"] > 40
-    assert not origins["model"]
-    assert distance(straight.winner) < 0.35
-    broken = race(CUBE, bowl, sampler=sampler).run(100, until=45).reopen().run(100)
-    assert broken.configs == straight.configs
+@pytest.mark.parametrize("capping", [False, True])
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_mean_avoids_a_branch_that_is_faster_but_sometimes_times_out(race, seed, capping):
+    def seconds(config, instance, seed):
+        usual = {"steady": 3.0, "risky": 90.0 if instance % 6 == 0 else 1.0}[config["style"]]
+        return usual * (1 + config["x"] / 3) * luck(config, instance, seed).uniform(0.9, 1.1)
+
+    space = Space(Categorical("style", ["risky", "steady"]), Real("x", 0, 1))
+    done = race(space, seconds, instances=24, seed=seed, objective="mean", capping=capping).run(300)
+    assert done.winner["style"] == "steady"
+    assert len(done.blocks(done.winner)) >= 15
 
 
-@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
-def test_a_sampler_may_keep_to_a_part_of_the_space(race):
-    sampler = optuna.samplers.PartialFixedSampler({"x": 0.25}, optuna.samplers.RandomSampler())
-    assert {config["x"] for config in race(CUBE, bowl, sampler=sampler).run(80).configs[1:]} == {0.25}
-
-
-def test_what_is_not_a_sampler_is_refused():
-    with pytest.raises(ValueError, match=r"sampler must be an Optuna sampler, .* not 'tpe'"):
-        Engine(CUBE, 5, Rules(seed=1), sampler="tpe")
-
-
-def test_learning_climbs_the_likelihood_as_finite_differences_do(race):
-    from slsrace.race.engine.surrogate.fitting import derivatives
-    from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
-    from slsrace.race.engine.surrogate.hyperparameters import Hyperparameters
-
-    space = Space(*CUBE.parameters, Categorical("switch", ["on", "off"]))
-    model = race(space, bowl).run(100, until=70).engine._proposer._model
-    response = model.factor @ (model.factor.T @ model.weights)
-
-    def likelihood(vector):
-        moved = GaussianProcess(model.encoding, model.data, Hyperparameters(model.encoding, vector))
-        return -response @ moved.solve(response) / 2 - np.log(moved.factor.diagonal()).sum()
-
-    vector = model.hyperparameters.vector
-    slopes = [
-        (likelihood(vector + step) - likelihood(vector - step)) / 0.1 for step in 0.05 * np.eye(len(vector))
-    ]
-    assert derivatives(model, model.inverse())[1] == pytest.approx(slopes, rel=0.05, abs=0.03)
+def test_the_winner_keeps_the_defaults_that_do_not_matter(race):
+    idle = [Categorical(f"switch{place}", ["a", "b", "c"], default="b") for place in range(4)]
+    idle += [Real(f"knob{place}", 0, 1, default=0.2) for place in range(4)]
+    space = Space(Real("x", 0, 1, default=0.1), *idle)
+    winner = race(space, lambda config, *block: luck(config, *block).gauss(abs(config["x"] - 0.7), 0.1)).run(300).winner
+    assert winner["x"] == pytest.approx(0.7, abs=0.1)
+    assert len(winner.items() - space.default().items()) <= 4  # a random choice would change nearly 8
 
 
 def test_poor_defaults_in_a_large_space_are_left_behind(race):

@@ -1,70 +1,118 @@
-"""The model's posterior, against the textbook formulas in double precision."""
+"""The model, against the textbook's formulas in double precision."""
 
 import random
 
 import numpy as np
 import pytest
 
-from slsrace.race.engine import Engine, Outcome, Rules
+from slsrace.race.engine import Engine, Outcome, Rules, Settings
 from slsrace.race.engine.history.results_view import ResultsView
-from slsrace.race.engine.proposing.acquisition import PosteriorDeviation
 from slsrace.race.engine.surrogate.encoding import Encoding
+from slsrace.race.engine.surrogate.features import FeatureMap, dense
+from slsrace.race.engine.surrogate.fitting import derivatives
 from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
 from slsrace.race.engine.surrogate.hyperparameters import Hyperparameters
-from slsrace.race.engine.surrogate.posterior_samples import PosteriorSamples, posterior_mean
+from slsrace.race.engine.surrogate.posterior_samples import PosteriorSamples
 from slsrace.race.engine.surrogate.training_data import TrainingData
 from slsrace.spaces import Categorical, Real, Space
 
-SPACE = Space(
+SMALL = Space(
     Categorical("method", ["a", "b", "c"], default="a"),
     Real("x", 0, 1, default=0.3),
     Real("y", 0, 1, when="method == 'b'"),
 )
+# Three of its parameters are active at once, so its features are sparse.
+TREE = Space(
+    Categorical("method", range(24), default=0),
+    Real("x", 0, 1, default=0.3),
+    *(Real(f"y{place}", 0, 1, when=f"method == {place}") for place in range(24)),
+)
 
 
-@pytest.fixture(params=[1, 2, 3])
+@pytest.fixture(scope="module", params=[SMALL, TREE], ids=["dense", "sparse"])
 def model(request):
-    engine, luck = Engine(SPACE, 20, Rules(seed=request.param)), random.Random(request.param)
+    space, luck = request.param, random.Random(1)
+    engine = Engine(space, 20, Rules(seed=1))
     while not engine.finished(80):
         for run in engine.plan(80).runs:
             config = engine.candidates[run.candidate].config
             engine.tell(run.number, Outcome(abs(config["x"] - config.get("y", 0.7)) + luck.gauss(0, 0.1)))
-    encoding = Encoding(SPACE)
+    encoding = Encoding(space)
     points = encoding.points(candidate.config for candidate in engine.candidates.values())
     data = TrainingData(ResultsView(engine._history, 80), points, 1000, np.random.default_rng(0))
-    return GaussianProcess(encoding, data, Hyperparameters(encoding).roughened(request.param / 3))
+    return GaussianProcess(data, Hyperparameters(FeatureMap(encoding, Settings(rescorings=0))))
 
 
-def prior_covariance(model, left, right):
-    encoding, hyperparameters = model.encoding, model.hyperparameters
-    here, there = (hyperparameters.stretch(encoding.positions(each)).astype(float) for each in (left, right))
-    distances = np.linalg.norm(here[:, None] - there, axis=2)
-    curves = encoding.curves(left) * hyperparameters.curves[encoding.curve_owners] @ encoding.curves(right).T
-    trend = (
-        np.outer(encoding.default_distance(left), encoding.default_distance(right))
-        * model.default_distance_unit**2
-    )
-    return hyperparameters.joint * (1 + distances) * np.exp(-distances) + curves + trend
+def correlation(model, hyperparameters, left, right):
+    here, there = (dense(model.embed(each).positions).astype(float) for each in (left, right))
+    gaps = here[:, None] - there
+    squares = ((gaps * hyperparameters.widths) ** 2).sum(axis=2)
+    distances = np.sqrt(squares + ((gaps @ hyperparameters.directions) ** 2).sum(axis=2))
+    return (1 + distances) * np.exp(-distances)
+
+
+def prior_covariance(model, hyperparameters, left, right):
+    here, there = model.embed(left), model.embed(right)
+    curves = dense(here.curves).astype(float) * hyperparameters.curve_variances @ dense(there.curves).T
+    trend = np.outer(here.default_distance, there.default_distance)
+    return hyperparameters.signal * correlation(model, hyperparameters, left, right) + curves + trend
+
+
+def score_covariance(model, hyperparameters):
+    data = model.data
+    alike = correlation(model, hyperparameters, data.points, data.points)
+    blocks = (data.groups[:, None] == data.groups) * (4 + hyperparameters.interaction * alike / data.repeats)
+    own = (data.candidates[:, None] == data.candidates) * hyperparameters.candidate
+    noise = np.diag(hyperparameters.noise / data.repeats + 1e-3)
+    return prior_covariance(model, hyperparameters, data.points, data.points) + blocks + own + noise
 
 
 def test_predictions_are_the_posterior_mean(model):
     points = model.encoding.sample(np.random.default_rng(1), 30)
-    expected = prior_covariance(model, points, model.data.points) @ model.weights
-    assert posterior_mean(model, points) == pytest.approx(expected, abs=0.005)
+    weights = np.linalg.solve(score_covariance(model, model.hyperparameters), model.data.normal_scores())
+    expected = prior_covariance(model, model.hyperparameters, points, model.data.points) @ weights
+    assert model.mean(points) == pytest.approx(expected, abs=0.005)
+    frozen = PosteriorSamples(model, np.random.default_rng(0), np.zeros(1))
+    assert frozen.at(points)[:, 0] == pytest.approx(expected, abs=0.005)
 
 
-def test_doubt_is_the_posterior_deviation_of_the_difference_from_the_best(model):
-    points = np.vstack([model.best_points(1), model.encoding.sample(np.random.default_rng(1), 30)])
-    crossed = prior_covariance(model, points, model.data.points)
-    explained = crossed @ np.linalg.solve(model.factor @ model.factor.T, crossed.T)
-    posterior = prior_covariance(model, points, points) - explained
-    variances = posterior.diagonal() + posterior[0, 0] - 2 * posterior[0]
-    assert PosteriorDeviation(model).at(model.embed(points)) ** 2 == pytest.approx(variances, abs=0.005)
+def test_draws_have_the_posterior_deviation(model):
+    hyperparameters, rng = model.hyperparameters, np.random.default_rng(1)
+    points = model.encoding.sample(rng, 20)
+    crossed = prior_covariance(model, hyperparameters, points, model.data.points)
+    explained = crossed @ np.linalg.solve(score_covariance(model, hyperparameters), crossed.T)
+    posterior = prior_covariance(model, hyperparameters, points, points) - explained
+    draws = np.hstack([PosteriorSamples(model, rng, np.ones(100)).at(points) for _ in range(20)])
+    assert draws.std(axis=1) == pytest.approx(np.sqrt(posterior.diagonal()), rel=0.1)
 
 
-def test_caution_is_a_cost_for_leaving_the_declared_defaults(model):
-    points = model.encoding.points([SPACE.default(), {"method": "c", "x": 0.3}, {"method": "a", "x": 0.55}])
-    cautious = PosteriorSamples(model, np.random.default_rng(0), np.zeros(1), default_penalty=0.4).at(points)[
-        :, 0
-    ]
-    assert cautious - posterior_mean(model, points) == pytest.approx([0, 0.4, 0.1], abs=1e-4)
+def test_derivatives_match_finite_differences(model):
+    start, scores = model.hyperparameters, model.data.normal_scores()
+    weights = np.linalg.solve(score_covariance(model, start), scores)
+
+    def likelihood_and_product(vector):
+        covariance = score_covariance(model, Hyperparameters(start.feature_map, vector))
+        fit = scores @ np.linalg.solve(covariance, scores)
+        return np.r_[-0.5 * (fit + np.linalg.slogdet(covariance)[1]), covariance @ weights]
+
+    steps = 0.01 * np.eye(len(start.vector))
+    changes = [likelihood_and_product(start.vector + s) - likelihood_and_product(start.vector - s) for s in steps]
+    expected = np.array(changes).T / 0.02
+    found = derivatives(model, model.inverse())
+    assert found.gradient == pytest.approx(expected[0], abs=0.01, rel=0.01)
+    assert found.effects == pytest.approx(expected[1:], abs=0.01, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"block_size": 1}, "block_size must be a whole number of at least 2, not 1"),
+        ({"block_size": 2.5}, "block_size must be a whole number of at least 2, not 2.5"),
+        ({"warp": float("nan")}, "warp must be a number from 0 to 1, not nan"),
+        ({"temperature": 1.0}, "temperature must be a pair of numbers of at least 0, not 1.0"),
+        ({"edge_cost": "0.1"}, "edge_cost must be a number of at least 0, not '0.1'"),
+    ],
+)
+def test_a_setting_outside_its_range_is_refused(change, message):
+    with pytest.raises(ValueError, match=message):
+        Settings(**change)

@@ -13,8 +13,6 @@ _STORED_AS = {
     "candidate_source": "field",
     "last_intensification": "heat",
     "hyperparameters": "scales",
-    "study_attributes": "study",
-    "trial_attributes": "trials",
 }
 
 
@@ -43,11 +41,12 @@ class Memory:
     last_intensification: int = 0
     # The final has begun.
     final: bool = False
-    # The surrogate's hyperparameters, in hundredths.
+    # The surrogate's hyperparameters, in hundredths, and how many runs were known when they last changed.
     hyperparameters: list[int] | None = None
-    # Optuna's system attributes: the study's, and by candidate those of this stage's trials.
-    study_attributes: dict[str, Any] = field(default_factory=dict)
-    trial_attributes: dict[str, dict[str, Any]] = field(default_factory=dict)
+    last_refit: int = 0
+    # This stage's calls to Optuna's study: the candidates and values told, and then how many it was asked for.
+    told: list[tuple[int, float]] = field(default_factory=list)
+    asked: int = 0
 
     def to_json(self) -> dict[str, Any]:
         return {_STORED_AS.get(name, name): value for name, value in vars(self).items() if value}

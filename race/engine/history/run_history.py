@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from slsrace.race.engine.history.memory import Memory
 from slsrace.race.engine.history.records import Candidate, Outcome, Rules, Run, Stage
+from slsrace.race.engine.settings import Settings
 
 _LARGEST_SEED = 2**31 - 1
 # Independent streams of random numbers, so that no decision disturbs another.
-_INSTANCE_ORDER, _BLOCK_SEED, _PLANNING = range(3)
+_INSTANCE_ORDER, _BLOCK_SEED, _PLANNING, _STUDY = range(4)
 
 
 def identity(config: Mapping[str, Any]) -> Hashable:
@@ -26,9 +27,10 @@ def identity(config: Mapping[str, Any]) -> Hashable:
 class RunHistory:
     """The stages and outcomes of one race, indexed for the planners."""
 
-    def __init__(self, instance_count: int, rules: Rules) -> None:
+    def __init__(self, instance_count: int, rules: Rules, settings: Settings) -> None:
         self.instance_count = instance_count
         self.rules = rules
+        self.settings = settings
         self.stages: list[Stage] = []
         self.memory = Memory()  # of the latest stage
         self.candidates: dict[int, Candidate] = {}
@@ -68,8 +70,8 @@ class RunHistory:
         while self.settled + 1 in self.outcomes:
             self.settled += 1
 
-    def setting(self, block: int) -> tuple[int, int]:
-        """A block's instance and seed. Blocks go through the instances in whole passes."""
+    def instance_and_seed(self, block: int) -> tuple[int, int]:
+        """Blocks go through the instances in whole passes."""
         if block in self.blocks:
             return self.blocks[block]
         sweep, instance = divmod(block, self.instance_count)
@@ -82,6 +84,10 @@ class RunHistory:
     def planning_random(self) -> np.random.Generator:
         """The random numbers for the next stage, which depend only on the seed and on the runs planned."""
         return self._random(_PLANNING, len(self.runs))
+
+    def study_random(self) -> np.random.Generator:
+        """The random numbers that seed Optuna's sampler, once for the whole race."""
+        return self._random(_STUDY, 0)
 
     def _shuffled(self, sweep: int) -> NDArray[np.int64]:
         groups = np.arange(self.instance_count) // self.rules.block_size

@@ -12,7 +12,7 @@ from slsrace.race.engine.history.run_history import RunHistory, identity
 
 
 class StageBuilder:
-    """New candidates and runs. It holds the budget and allows no duplicate, and leaves the ledger alone."""
+    """New candidates and runs. It holds the budget and allows no duplicate, and leaves the history alone."""
 
     def __init__(self, history: RunHistory, budget: int) -> None:
         self.history = history
@@ -23,7 +23,7 @@ class StageBuilder:
         self._numbers: dict[Hashable, int] = {}
         self._cells: set[tuple[int, int]] = set()
         self._block_sizes: Counter[int] = Counter()
-        self._settings: dict[int, tuple[int, int]] = {}
+        self._blocks: dict[int, tuple[int, int]] = {}
         self._opened = max(history.blocks, default=-1) + 1
 
     @property
@@ -60,11 +60,11 @@ class StageBuilder:
     def run(self, candidate: int, block: int, bound: float | None = None) -> None:
         """Plan a run, unless it has been planned before or the budget is spent."""
         if self.remaining and not self.has_run(candidate, block):
-            if block not in self._settings:
-                self._settings[block] = self.history.setting(block)
+            if block not in self._blocks:
+                self._blocks[block] = self.history.instance_and_seed(block)
             self._cells.add((candidate, block))
             self._block_sizes[block] += 1
-            self.runs.append(Run(self.planned + 1, candidate, block, *self._settings[block], bound))
+            self.runs.append(Run(self.planned + 1, candidate, block, *self._blocks[block], bound))
 
     def next_block(self, used: Collection[int]) -> int | None:
         """A new block. A deterministic target has one per instance, and then gets one not in `used`."""

@@ -1,82 +1,72 @@
-"""The model as an Optuna sampler."""
+"""The model's proposals: newcomers by Thompson sampling, and lean optima for the race."""
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from optuna import Study
-from optuna.distributions import BaseDistribution
-from optuna.samplers import BaseSampler
-from optuna.trial import FrozenTrial
 
 from slsrace.race.engine.history.results_view import Array
-from slsrace.race.engine.proposing.acquisition import Acquisition
-from slsrace.race.engine.proposing.local_search import Pins, local_search
-from slsrace.race.engine.proposing.optuna_bridge import to_optuna
-from slsrace.race.engine.surrogate.encoding import FEW_PARAMETERS
+from slsrace.race.engine.proposing.local_search import local_search, starting_pool
+from slsrace.race.engine.proposing.pins import Pins
 from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
 from slsrace.race.engine.surrogate.posterior_samples import PosteriorSamples
 
-# Schedules: the shares of the budget spent, and the values there.
-_PINNED_SHARE = ([0.0, 1.0], [1.0, 0.3])
-_TEMPERATURE = ([0.0, 1.0], [1.3, 0.7])
-_DARING = ([0.5, 0.9], [1.0, 0.0])
-_PINNED_TEMPERATURE = 0.7
-_FAVOURITE_TEMPERATURE = 0.4
-# Among many parameters, the small gains that the model sees in changing each default are mostly noise.
-_SEARCH_CAUTION, _FAVOURITE_CAUTION = 0.16, 0.08
+# Few optima are wanted, so their local search can take this many times the rounds.
+_THOROUGHNESS = 4
 
 
-class ModelSampler(BaseSampler):
-    """Thompson sampling: each of `count` trials is the minimum of one function drawn from the model.
+def thompson_points(model: GaussianProcess, rng: np.random.Generator, count: int, progress: float) -> Array:
+    """Each point minimises an acquisition function of its own, most with one parameter pinned:
 
-    Some hold one parameter at a random value and minimise over the rest. That gives each branch a fair start
-    and follows ridges. Their share falls with `progress`, the share of the budget that is spent.
+        a(x) = f(x) + edge_cost · Σ_j u_j¹⁶,
+
+    where f is a draw from the posterior, and u_j in [-1, 1] is the place of x in the range of parameter j.
+    Draws cool, and fewer are pinned, with `progress`: the share of the budget that is spent.
     """
+    settings = model.settings
+    held = rng.random(count) < np.interp(progress, (0, 1), settings.pinned_share)
+    temperatures = rng.uniform(0.6, 1.0, count) * np.interp(progress, (0, 1), settings.temperature)
+    temperatures[held] *= settings.pinned_temperature
+    samples = PosteriorSamples(model, rng, temperatures)
+    pins = Pins(model, held, rng)
+    is_range = model.encoding.levels == 0
 
-    def __init__(self, model: GaussianProcess, rng: np.random.Generator, count: int, progress: float) -> None:
-        encoding, default_trust = model.encoding, model.default_trust()
-        held = rng.random(count) < np.interp(progress, *_PINNED_SHARE)
-        temperatures = np.linspace(0.6, 1.0, count) * np.interp(progress, *_TEMPERATURE)
-        temperatures[held] *= _PINNED_TEMPERATURE
-        # Many parameters have too many interactions to explore.
-        scope = min(FEW_PARAMETERS / encoding.usually_active, 1 - default_trust)
-        exploration = float(np.interp(progress, *_DARING)) * scope
-        samples = Acquisition(model, rng, temperatures, exploration, _SEARCH_CAUTION * default_trust)
-        best = model.best_points(len(model.data) // 5 + 1)
-        starts = best[rng.integers(len(best), size=count)]
-        pins = Pins(encoding, starts, held, model.hyperparameters.influences(), default_trust, rng)
-        points = local_search(encoding, samples, _pool(model, rng), rng, pins)
-        self._space, self._configs = encoding.space, encoding.configs(points)
+    def acquisition(points: Array) -> Array:
+        rows, columns = np.nonzero(~np.isnan(points) & is_range)
+        edges = np.bincount(rows, np.abs(2 * points[rows, columns] - 1) ** 16, len(points))
+        return samples.at(points) + settings.edge_cost * edges[:, None] + pins.penalties(points)
 
-    def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
-        return {}  # which parameters are active differs from trial to trial
-
-    def sample_relative(
-        self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
-    ) -> dict[str, Any]:
-        return {}
-
-    def sample_independent(
-        self, study: Study, trial: FrozenTrial, param_name: str, param_distribution: BaseDistribution
-    ) -> Any:
-        return to_optuna(
-            self._space[param_name], self._configs[trial.number % len(self._configs)][param_name]
-        )
+    pool = starting_pool(model, rng)
+    pool = np.vstack([pool, pins.starting_points(pool, rng)])
+    return local_search(model, acquisition, pool, rng, settings.search_rounds)
 
 
 def posterior_optima(model: GaussianProcess, rng: np.random.Generator, count: int) -> Array:
-    """The minimum of the model's mean, and then those of ever bolder draws."""
-    temperatures = np.linspace(0, _FAVOURITE_TEMPERATURE, count)
-    samples = PosteriorSamples(model, rng, temperatures, _FAVOURITE_CAUTION * model.default_trust())
-    points = local_search(model.encoding, samples, _pool(model, rng), rng)
-    return local_search(model.encoding, samples, points, rng)
+    """The minimum of the posterior mean, and then those of ever bolder draws, each made lean."""
+    settings = model.settings
+    samples = PosteriorSamples(model, rng, np.linspace(0, settings.finalist_temperature, count))
+    points = local_search(model, samples.at, starting_pool(model, rng), rng, _THOROUGHNESS * settings.search_rounds)
+    tolerance = settings.lean_tolerance * np.sqrt(model.run_noise)
+    return np.array([lean(model, point, tolerance) for point in points])
 
 
-def _pool(model: GaussianProcess, rng: np.random.Generator) -> Array:
-    """Starting points: the best so far, some others, their neighbours, and a random sample."""
-    encoding, points = model.encoding, model.data.points
-    seen = np.vstack([model.best_points(60), points[rng.integers(len(points), size=60)]])
-    near = encoding.step(seen[rng.integers(len(seen), size=200)], rng, np.full(200, 2.0), np.full(200, 0.15))
-    return np.vstack([seen, near, encoding.sample(rng, 150)])
+def lean(model: GaussianProcess, point: Array, tolerance: float) -> Array:
+    """The point with as many parameters back at their declared defaults as costs at most `tolerance`.
+
+    Changes are undone in the order of what each earns alone. A second pass finds those that the first blocked.
+    """
+    encoding = model.encoding
+    limit = model.mean(point[None])[0] + tolerance
+    for _ in range(2):
+        units = encoding.filled(point)
+        changed = encoding.declared & (units != encoding.resting)
+        if not changed.any():
+            break
+        singles = np.eye(len(point), dtype=bool)[changed]
+        singly_undone = encoding.allowed(np.where(singles, encoding.resting, units), point)
+        order = np.argsort(model.mean(singly_undone), kind="stable")
+        prefixes = np.logical_or.accumulate(singles[order])
+        undone = encoding.allowed(np.where(prefixes, encoding.resting, units), point)
+        affordable = np.flatnonzero(model.mean(undone) <= limit)
+        if len(affordable):
+            point = undone[affordable[-1]]
+    return point

@@ -1,4 +1,4 @@
-"""Bounds on running time, for runs that have no more to teach once they are well behind the leader's."""
+"""Adaptive capping: bounds on running time, for runs that teach no more once they are well behind."""
 
 from __future__ import annotations
 
@@ -6,27 +6,25 @@ from collections.abc import Sequence
 
 from slsrace.race.engine.history.results_view import ResultsView
 
-_NEWCOMER_SLACK = 1.5
-_RIVAL_SLACK = 1.5
-# A rival may also spend this many of the leader's mean runs, so that one unlucky run does not end it.
-_RIVAL_CREDIT = 3.0
-
 
 def newcomer_bounds(results: ResultsView, leader: int, blocks: Sequence[int]) -> dict[int, float | None]:
     """The bounds of runs that only feed the model, on the blocks where the leader's time is known."""
-    times = {block: _time(results, leader, block) for block in blocks}
-    return {
-        block: _useful(results, _NEWCOMER_SLACK * time) for block, time in times.items() if time is not None
-    }
+    slack = results.history.settings.capping_slack
+    return {block: _useful(results, slack * time) for block, time in _times(results, leader, blocks).items()}
 
 
-def rival_bound(results: ResultsView, leader: int, blocks: Sequence[int], place: int) -> float | None:
-    """The time on `blocks[place]` at which a rival is so far behind the leader that it leaves the race."""
-    time = _time(results, leader, blocks[place])
-    if time is None:
-        return None
-    known = [found for block in blocks if (found := _time(results, leader, block)) is not None]
-    return _useful(results, _RIVAL_SLACK * time + _RIVAL_CREDIT * max(sum(known) / len(known), time))
+def rival_bound(results: ResultsView, leader: int, rival: int, blocks: Sequence[int], block: int) -> float | None:
+    """The time on `block` at which a rival is so far behind the leader that it leaves the race.
+
+    As in ParamILS (Hutter et al., 2009), it is the rival's total that is bounded, by the leader's total.
+    So a rival that is slower on most instances stays, if the leader pays more for a few disasters.
+    """
+    leaders = _times(results, leader, blocks)
+    slack = results.history.settings.capping_slack
+    credit = slack * sum(leaders.values()) - sum(_times(results, rival, list(leaders)).values())
+    # One unlucky run must not end a rival that has little credit yet.
+    least = 3 * slack * max(leaders[block], sum(leaders.values()) / len(leaders)) if block in leaders else None
+    return None if least is None else _useful(results, max(credit, least))
 
 
 def outrun(results: ResultsView, rivals: Sequence[int], blocks: Sequence[int]) -> list[int]:
@@ -38,11 +36,15 @@ def outrun(results: ResultsView, rivals: Sequence[int], blocks: Sequence[int]) -
     ]
 
 
-def _time(results: ResultsView, candidate: int, block: int) -> float | None:
-    outcome = results.outcome(candidate, block)
-    if outcome is None or outcome.cost is None:
-        return None
-    return outcome.seconds if results.history.rules.bounds_from_seconds else outcome.cost
+def _times(results: ResultsView, candidate: int, blocks: Sequence[int]) -> dict[int, float]:
+    """By block, where the candidate's run has ended and not failed."""
+    from_seconds = results.history.rules.bounds_from_seconds
+    outcomes = ((block, results.outcome(candidate, block)) for block in blocks)
+    return {
+        block: outcome.seconds if from_seconds else outcome.cost
+        for block, outcome in outcomes
+        if outcome and outcome.cost is not None
+    }
 
 
 def _useful(results: ResultsView, bound: float) -> float | None:

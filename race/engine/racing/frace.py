@@ -12,9 +12,6 @@ from slsrace.race.engine.history.results_view import Array, ResultsView
 from slsrace.race.engine.history.stage_builder import StageBuilder
 from slsrace.race.engine.racing import capping, elimination
 
-# How many blocks of the race the model's opinion weighs as, in ordering those that the test cannot separate.
-_PREDICTION_BLOCKS = 100
-
 
 class FRace:
     """The state that one stage hands to the next. Entrants wait until they have caught up (thesis 6.5.3)."""
@@ -60,6 +57,14 @@ class FRace:
         return int(min(self.rules.first_test * self.rules.block_size, self.most_blocks))
 
     @property
+    def blocks_before_dropping(self) -> int:
+        """A mean can hang on a few instances, so the guided method lets a test on means see many."""
+        if self.rules.objective != "mean" or self.rules.method == "classic":
+            return self.first_test
+        history = self.results.history
+        return int(max(self.first_test, min(history.settings.mean_blocks, self.most_blocks)))
+
+    @property
     def complete(self) -> bool:
         """Whether the results are exact: those of a deterministic target on every instance."""
         return self.depth >= self.most_blocks
@@ -80,6 +85,11 @@ class FRace:
         if len(self.waiting) == len(self.survivors):  # there is nobody left to catch up with
             self.waiting, self.depth, self.tested = [], 0, 0
 
+    def rule_out(self, candidates: Iterable[int]) -> None:
+        """Drop candidates that must not win, but never the last survivor."""
+        losers = list(candidates)
+        self.drop(losers[1:] if len(losers) == len(self.survivors) else losers)
+
     def keep_last_blocks(self, count: int) -> None:
         """Forget all but the latest blocks, so that entrants have less to catch up on."""
         forgotten = max(len(self.blocks) - count, 0)
@@ -87,7 +97,7 @@ class FRace:
         self.depth, self.tested = max(self.depth - forgotten, 0), 0
 
     def schedule(self, stage: StageBuilder, limit: int | None = None) -> None:
-        """Plan the runs that survivors still lack, block by block, until the draft holds `limit`."""
+        """Plan the runs that survivors still lack, block by block, until the stage holds `limit`."""
         for place, block in enumerate(self.blocks):
             for candidate in self.waiting if place < self.depth else self.survivors:
                 if not stage.remaining or (limit is not None and len(stage.runs) >= limit):
@@ -96,7 +106,7 @@ class FRace:
                 if not self.rules.capping or candidate == leader:
                     stage.run(candidate, block)
                 elif not stage.has_run(candidate, block) and self.results.outcome(leader, block):
-                    bound = capping.rival_bound(self.results, leader, self.blocks, place)
+                    bound = capping.rival_bound(self.results, leader, candidate, self.blocks, block)
                     stage.run(candidate, block, bound)
 
     def extend(self, stage: StageBuilder, limit: int | None = None) -> int | None:
@@ -124,8 +134,7 @@ class FRace:
 
     def eliminate(self, *, last: bool = False, spare: int = 1) -> None:
         """Order the survivors and, if a test is due, drop the losers but for the `spare` best."""
-        rejected = [candidate for candidate in self.survivors if self.results.rejected(candidate)]
-        self.drop(rejected[len(rejected) == len(self.survivors) :])
+        self.rule_out(candidate for candidate in self.survivors if self.results.rejected(candidate))
         if self.rules.capping:
             self.drop(capping.outrun(self.results, self.survivors[1:], self.blocks))
         if last:
@@ -139,7 +148,8 @@ class FRace:
             or self.complete
             or self.depth >= self.tested + self.rules.each_test * self.rules.block_size
         )
-        if len(compared) < 2 or self.depth < self.first_test or not due:
+        needed = self.first_test if last else self.blocks_before_dropping
+        if len(compared) < 2 or self.depth < needed or not due:
             return
         blocks = self._testable_blocks(last)
         if blocks and (len(blocks) > self.tested or arrived or last):
@@ -154,20 +164,16 @@ class FRace:
             self.drop(losers[max(spare - int(kept.sum()), 0) :])
 
     def order(self, predictions: Mapping[int, float]) -> None:
-        """Put the best first. `opinions` are a model's predictions, in standard deviations of its noise."""
+        """Put the best first. `predictions` are the model's, in standard deviations of one run."""
         compared = self.compared
         if self.depth == 0 or len(compared) < 2:
             return
-        standardised_means = elimination.standardised_means(
-            self.results.table(compared, self.blocks[: self.depth]), self.rules
-        )
+        table = self.results.table(compared, self.blocks[: self.depth])
+        evidence = self.depth * elimination.standardised_means(table, self.rules)
         if predictions and not self.complete:
-            standardised_means = self.depth * standardised_means + _PREDICTION_BLOCKS * np.array(
-                [predictions[each] for each in compared]
-            )
-        self.survivors = [
-            compared[place] for place in np.argsort(standardised_means, kind="stable")
-        ] + self.waiting
+            weight = self.results.history.settings.prediction_blocks
+            evidence += weight * np.array([predictions[each] for each in compared])
+        self.survivors = [compared[place] for place in np.argsort(evidence, kind="stable")] + self.waiting
 
     def catch_up(self) -> bool:
         """Count the blocks that all have finished. Returns whether an entrant has just caught up."""

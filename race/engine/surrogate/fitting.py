@@ -1,108 +1,138 @@
-"""Fitting the model's scales to the runs, by the average-information form of Newton's method."""
+"""Fitting the hyperparameters θ, by Newton's method with the average information (Gilmour et al., 1995).
+
+With K_i = ∂K/∂θ_i and the weights α = K⁻¹ y, the log-likelihood has
+
+    the gradient     ½ (αᵀ K_i α - tr(K⁻¹ K_i)),
+    the information  ½ (K_i α)ᵀ K⁻¹ (K_j α).
+
+The vectors K_i α are called effects below. `gaussian_process` has the rest of the notation.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from slsrace.race.engine.surrogate.encoding import Features
+from slsrace.race.engine.history.memory import Memory
+from slsrace.race.engine.surrogate.features import FeatureMap, Floats, dense
 from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
-from slsrace.race.engine.surrogate.hyperparameters import DIRECTIONS, Hyperparameters
+from slsrace.race.engine.surrogate.hyperparameters import Hyperparameters
+from slsrace.race.engine.surrogate.training_data import TrainingData
 
-# A step goes this share of Newton's way, and at most so many of the prior's standard deviations.
-_STEP_SHARE, _LONGEST_STEP = 0.7, 0.5
 
-# By each of some scales: the covariance's derivative times the weights, and the likelihood's slope.
-Derivatives = tuple[NDArray[Any], NDArray[Any]]
+class Derivatives(NamedTuple):
+    effects: NDArray[Any]  # n × hyperparameters
+    gradient: NDArray[Any]
+
+
+def fitted_model(feature_map: FeatureMap, data: TrainingData, earlier: Memory, memory: Memory) -> GaussianProcess:
+    """The model with the `earlier` stage's hyperparameters. Those for the next stage go into `memory`."""
+    settings = feature_map.settings
+    stored = Hyperparameters.from_json(feature_map, earlier.hyperparameters)
+    model = GaussianProcess(data, stored or Hyperparameters(feature_map))
+    for _ in range(0 if stored else settings.first_newton_steps):
+        model = GaussianProcess(data, newton_step(model))
+    if stored and data.runs < settings.refit_growth * earlier.last_refit:
+        memory.hyperparameters = earlier.hyperparameters
+        memory.last_refit = earlier.last_refit
+    else:
+        memory.hyperparameters = newton_step(model).to_json()
+        memory.last_refit = data.runs
+    return model
 
 
 def newton_step(model: GaussianProcess) -> Hyperparameters:
-    """One step towards the most probable scales."""
-    hyperparameters, inverse = model.hyperparameters, model.inverse()
-    effects, slopes = derivatives(model, inverse)
+    """One damped step towards the most probable hyperparameters."""
+    hyperparameters, settings = model.hyperparameters, model.settings
+    inverse = model.inverse()
+    effects, gradient = derivatives(model, inverse)
     precisions = hyperparameters.prior_spreads**-2
-    gradient = slopes - (hyperparameters.vector - hyperparameters.prior_means) * precisions
+    gradient = gradient - (hyperparameters.vector - hyperparameters.prior_means) * precisions
     damping = 2 * precisions
     step = gradient / damping
     seen = effects.any(axis=0)  # the runs say nothing of a parameter that has never been active
-    information = 0.5 * (effects[:, seen].T @ (inverse @ effects[:, seen]))
+    effects = effects[:, seen]
+    information = 0.5 * (effects.T @ (inverse @ effects))
     np.fill_diagonal(information, 1.1 * np.abs(information.diagonal()) + damping[seen])
     step[seen] = np.linalg.solve(information, gradient[seen].astype(np.float32))
-    longest = _LONGEST_STEP * hyperparameters.prior_spreads
-    return Hyperparameters(
-        model.encoding, hyperparameters.vector + longest * np.tanh(_STEP_SHARE * step / longest)
-    )
+    longest = settings.longest_newton_step * hyperparameters.prior_spreads
+    step = longest * np.tanh(settings.newton_share * step / longest)
+    return Hyperparameters(hyperparameters.feature_map, hyperparameters.vector + step)
 
 
-def derivatives(model: GaussianProcess, inverse: Features) -> Derivatives:
-    """By every scale, in the order of their vector."""
-    inverse_squared_lengths, directions = _metric(model, inverse)
-    effects, slopes = zip(
-        _curves(model, inverse), inverse_squared_lengths, _variances(model, inverse), directions, strict=True
-    )
-    return np.hstack(effects, dtype=np.float32), np.concatenate(slopes)
+def derivatives(model: GaussianProcess, inverse: Floats) -> Derivatives:
+    """By every hyperparameter, in the order of their vector."""
+    by_lengths, by_directions = _by_metric(model, inverse)
+    parts = [_by_curves(model, inverse), by_lengths, _by_variances(model, inverse), *by_directions]
+    effects = np.hstack([part.effects for part in parts], dtype=np.float32)
+    return Derivatives(effects, np.concatenate([part.gradient for part in parts]))
 
 
-def _by_owner(columns: Features, owners: NDArray[np.intp], count: int) -> Features:
-    places = np.arange(len(owners))
-    result: Features = columns @ sparse.csr_array(
-        (np.ones(len(owners), np.float32), (places, owners)), (len(owners), count)
-    )
-    return result
+def _summed_by_owner(effects: Floats, gradient: Floats, owners: NDArray[np.intp]) -> Derivatives:
+    """From the derivatives by each column, those by the parameters that own the columns."""
+    sums = sparse.csr_array((np.ones(len(owners), np.float32), (np.arange(len(owners)), owners)))
+    return Derivatives(effects @ sums, np.bincount(owners, gradient))
 
 
-def _curves(model: GaussianProcess, inverse: Features) -> Derivatives:
-    owners, count = model.encoding.curve_owners, len(model.hyperparameters.curves)
-    fits = model.weights.astype(np.float32) @ model.curves
-    traces = np.einsum("ij,ij->j", inverse @ model.curves, model.curves)
-    effects = _by_owner(model.curves * (fits * model.curve_variances), owners, count)
-    return effects, 0.5 * np.bincount(owners, (fits**2 - traces) * model.curve_variances, count)
+def _by_curves(model: GaussianProcess, inverse: Floats) -> Derivatives:
+    """For a column φ with variance v, K_i = v φ φᵀ."""
+    curves, variances = model.features.curves, model.hyperparameters.curve_variances
+    columns = dense(curves)
+    fits = curves.T @ model.weights
+    traces = np.einsum("ji,ij->j", curves.T @ inverse, columns)
+    gradient = 0.5 * (fits**2 - traces) * variances
+    return _summed_by_owner(columns * (fits * variances), gradient, model.hyperparameters.feature_map.curve_owners)
 
 
-def _variances(model: GaussianProcess, inverse: Features) -> Derivatives:
+def _by_variances(model: GaussianProcess, inverse: Floats) -> Derivatives:
+    """By the logarithm of a term's variance, K_i is that term's covariance."""
     hyperparameters, weights = model.hyperparameters, model.weights
-    effects = [hyperparameters.joint * (model.joint @ weights.astype(np.float32))]
-    traces = [hyperparameters.joint * float(np.einsum("ij,ij->i", inverse, model.joint).sum(dtype=float))]
+    effects = [hyperparameters.signal * (model.correlation @ weights)]
+    traces = [hyperparameters.signal * float(np.einsum("ij,ij->i", inverse, model.correlation).sum(dtype=float))]
     every = np.arange(len(weights))
     for (rows, columns), values in (
         (model.same_block, model.interactions),
-        (model.same_candidate, hyperparameters.candidate_variance),
+        (model.same_candidate, hyperparameters.candidate),
         ((every, every), model.noises),
     ):
         effects.append(np.bincount(rows, values * weights[columns]))
         traces.append((inverse[rows, columns] * values).sum())
-    return np.transpose(effects), 0.5 * (np.array(effects) @ weights - traces)
+    return Derivatives(np.transpose(effects), 0.5 * (np.array(effects) @ weights - traces))
 
 
-def _metric(model: GaussianProcess, inverse: Features) -> tuple[Derivatives, Derivatives]:
-    """The derivatives by each parameter's sharpness, and by the entries of the directions."""
-    hyperparameters, owners = model.hyperparameters, model.encoding.position_owners
-    weights = model.weights.astype(np.float32)[:, None]
-    decay = np.float32(hyperparameters.joint) * model.decay
-    decay[model.same_block] *= (
-        1
-        + hyperparameters.interaction_variance
-        / hyperparameters.joint
-        / model.data.precisions[model.same_block[0]]
-    )
-    misfit = (weights * weights.T - inverse) * decay
-    pulls = misfit @ model.stretched - misfit.sum(axis=1)[:, None] * model.stretched
-    smoothed = decay @ weights
+def _by_metric(model: GaussianProcess, inverse: Floats) -> tuple[Derivatives, list[Derivatives]]:
+    """The derivatives by the inverse squared length-scales, and by the weights of each direction.
 
-    def effect(axis: Features, shift: Features) -> Features:
-        """Of adding a little of `shift` to the coordinate `axis`."""
-        crossed = axis * (decay @ (weights * shift)) + shift * (decay @ (weights * axis))
-        result: Features = crossed - axis * shift * smoothed - decay @ (weights * axis * shift)
-        return result
+    If θ_i adds a little of the column s to a coordinate a of the distance, then K_i = -D ∘ Δa ∘ Δs.
+    Here Δ takes the differences between all rows, and D is exp(-r) times the variance that multiplies ρ.
+    A length-scale has a = width · p and s = a / 2. A direction has a = its projection, and s = p.
+    """
+    hyperparameters, weights = model.hyperparameters, model.weights
+    decay = np.float32(hyperparameters.signal) * model.decay
+    interactions = hyperparameters.interaction / model.data.repeats[model.same_block[0]]
+    decay[model.same_block] += interactions * model.decay[model.same_block]
+    weighted = decay * weights
+    weighted_sums = weighted.sum(axis=1, keepdims=True)
+    misfit = (np.outer(weights, weights) - inverse) * decay
 
-    axes, count = model.stretched[:, : len(owners)], len(hyperparameters.inverse_squared_lengths)
-    slopes = np.bincount(owners, np.einsum("ij,ij->j", pulls[:, : len(owners)], axes / 2), count)
-    tilted = model.positions[:, hyperparameters.tilted]
-    effects = [effect(model.stretched[:, [len(owners) + place]], tilted) for place in range(DIRECTIONS)]
-    return (
-        (_by_owner(effect(axes, axes * np.float32(0.5)), owners, count), slopes),
-        (np.hstack(effects), (pulls[:, len(owners) :].T @ tilted).ravel()),
-    )
+    table = model.features.positions
+    positions = dense(table)
+    smoothed = weighted @ table
+    pulls = misfit @ table - misfit.sum(axis=1, keepdims=True) * positions
+
+    halves = hyperparameters.widths**2 / 2
+    effects = positions * (2 * smoothed - positions * weighted_sums) - weighted @ (table * table)
+    gradient = np.einsum("ij,ij->j", pulls, positions)
+    by_lengths = _summed_by_owner(effects * halves, gradient * halves, hyperparameters.feature_map.position_owners)
+
+    tilted = hyperparameters.tilted
+    shifts = positions[:, tilted]
+    by_directions = []
+    for projection in (table @ hyperparameters.directions).T[:, :, None]:
+        effects = projection * smoothed[:, tilted] + shifts * (weighted @ projection - projection * weighted_sums)
+        effects -= weighted @ (projection * shifts)
+        by_directions.append(Derivatives(effects, projection[:, 0] @ pulls[:, tilted]))
+    return by_lengths, by_directions

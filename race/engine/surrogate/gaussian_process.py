@@ -1,137 +1,143 @@
-"""A Gaussian process over all runs."""
+"""The surrogate: a Gaussian process over all runs (Rasmussen and Williams, 2006).
+
+The score y of candidate c, at the point x, on block b is
+
+    y = f(x) + level(b) + interaction(b, x) + own(c) + noise,
+    f(x) = Σ_j curve_j(x_j) + joint(x) + slope · default_distance(x).
+
+Lower is better, and proposals minimise f. All terms are independent and normal, with mean 0:
+
+    curve_j      a smooth curve of a range, or an effect for each option, with a variance of its own
+    joint        the parameters' interactions, with covariance  signal · ρ(x, x')
+    slope        learnt like any other term, so the runs decide how far the defaults are trusted
+    level        the block's difficulty, with a variance so large that only differences within a block count
+    interaction  what this instance favours, with covariance  interaction · ρ(x, x')  within a block
+    own          what a candidate's parameters do not explain
+
+Here ρ = (1 + r) exp(-r) is Matérn's correlation at the distance r² = (p - p')ᵀ M (p - p') between positions.
+With K the covariance of all scores y, the weights are α = K⁻¹ y, and the posterior mean is k(x, X) α.
+
+Array shapes: n rows of data, P positions and C curve columns (see `features`), and m points to predict.
+"""
 
 from __future__ import annotations
-
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from slsrace.race.engine.history.results_view import Array
-from slsrace.race.engine.surrogate.encoding import Encoding, Features
+from slsrace.race.engine.surrogate.features import Features, Floats, Table, dense
 from slsrace.race.engine.surrogate.hyperparameters import Hyperparameters
 from slsrace.race.engine.surrogate.training_data import TrainingData
 
-BLOCK_VARIANCE = 4.0
+# Scores have a variance of 1, so this leaves a block's level nearly free.
+LEVEL_VARIANCE = 4.0
 _JITTER = 1e-3
-_RESCORINGS = 3
-_HARM = (0.15, 0.4)  # the correlations of departure with score at which reliance begins, and is whole
-
-
-def matern(left: Features, right: Features) -> tuple[Features, Features]:
-    """Matérn's correlation (1 + r) exp(-r) between two sets of rows at distances r, and exp(-r)."""
-    distances = left @ (-2 * right.T)
-    distances += (left**2).sum(axis=1)[:, None]
-    distances += (right**2).sum(axis=1)
-    if left is right:
-        np.fill_diagonal(distances, 0)
-    np.sqrt(np.maximum(distances, 0, out=distances), out=distances)
-    decay = np.exp(-distances)
-    distances += 1
-    distances *= decay
-    return distances, decay
-
-
-class Embedding(NamedTuple):
-    """Some points, as the model's terms see them. `joint` is their correlation with each row of the data."""
-
-    curves: Features
-    stretched: Features
-    joint: Features
-    default_distance: Array
 
 
 class GaussianProcess:
-    """A run's score is the sum of these terms, whose sizes are the `scales`:
+    """The posterior for given hyperparameters. `weights` is α, and `fitted` is f at each row of the data."""
 
-    - a smooth curve for each range and an effect for each option;
-    - a joint function of all parameters, which holds their interactions;
-    - a trend with the distance from the declared defaults;
-    - the block's level, and its taste: a joint function of its own;
-    - the candidate's own effect, and noise.
-
-    `fitted` is the sum of the first three for each row of the data.
-    """
-
-    def __init__(self, encoding: Encoding, data: TrainingData, hyperparameters: Hyperparameters) -> None:
-        self.encoding, self.data, self.hyperparameters = encoding, data, hyperparameters
-        self.curves = encoding.curves(data.points)
-        self.positions = encoding.positions(data.points)
-        default_distance = encoding.default_distance(data.points)
-        self.default_distance_unit = 0.5 / max(default_distance.std(), 1.0)
-        self.default_distance = default_distance * self.default_distance_unit
+    def __init__(self, data: TrainingData, hyperparameters: Hyperparameters) -> None:
+        self.data = data
+        self.hyperparameters = hyperparameters
+        self.encoding = hyperparameters.feature_map.encoding
+        self.settings = hyperparameters.feature_map.settings
+        unscaled = hyperparameters.feature_map(data.points)
+        # The slope has variance 1, and in this unit explains at most a quarter of the scores' variance.
+        self._distance_unit = 0.5 / max(unscaled.default_distance.std(), 1.0)
+        self.features = self._scaled(unscaled)
         self.same_block = np.nonzero(data.groups[:, None] == data.groups)
         self.same_candidate = np.nonzero(data.candidates[:, None] == data.candidates)
-        self.curve_variances = hyperparameters.curves[encoding.curve_owners].astype(np.float32)
-        self.stretched = hyperparameters.stretch(self.positions)
-        self.joint, self.decay = matern(self.stretched, self.stretched)
-        weighted = np.hstack(
-            [self.curves * np.sqrt(self.curve_variances), self.default_distance[:, None]], dtype=np.float32
-        )
-        self.signal = weighted @ weighted.T
-        self.signal += np.float32(hyperparameters.joint) * self.joint
-        self.run_noise = (
-            hyperparameters.noise
-            + hyperparameters.candidate_variance
-            + hyperparameters.interaction_variance / 2
-        )
-        self._factorise()
+
+        positions, curves, distances = self.features
+        self._towards_data = -2 * hyperparameters.metric_times(np.ascontiguousarray(dense(positions).T))  # P × n
+        self._data_lengths = hyperparameters.squared_lengths(positions)
+        self.correlation, self.decay = self.correlations(positions, is_data=True)  # n × n
+        # The covariance of f between rows.
+        self._prior = curves @ np.ascontiguousarray((dense(curves) * hyperparameters.curve_variances).T)
+        self._prior += np.outer(distances, distances)
+        self._prior += np.float32(hyperparameters.signal) * self.correlation
+
+        # A row that averages several blocks has less of their noise and interaction.
+        self.noises = hyperparameters.noise / data.repeats
+        repeats = data.repeats[self.same_block[0]]
+        self.interactions = hyperparameters.interaction * self.correlation[self.same_block] / repeats
+        self._factor = self._cholesky()
+        # The variance of one run about f, in a block of fairly unlike candidates.
+        self.run_noise = hyperparameters.noise + hyperparameters.candidate + hyperparameters.interaction / 2
+
         self._fit(data.normal_scores())
-        for _ in range(_RESCORINGS):
+        for _ in range(self.settings.rescorings):
             self._fit(data.latent_scores(self.fitted, self.run_noise))
 
-    def embed(self, points: Array) -> Embedding:
-        encoding = self.encoding
-        stretched = self.hyperparameters.stretch(encoding.positions(points))
-        default_distance = encoding.default_distance(points) * self.default_distance_unit
-        return Embedding(
-            encoding.curves(points), stretched, matern(stretched, self.stretched)[0], default_distance
-        )
+    def embed(self, points: Array) -> Features:
+        return self._scaled(self.hyperparameters.feature_map(points))
 
-    def default_trust(self) -> float:
-        """The geometry's reliance on the defaults, as far as the runs show that leaving them does harm."""
-        if not (self.encoding.default_trust and self.default_distance.std() and self.fitted.std()):
-            return 0.0
-        harm = np.corrcoef(self.default_distance, self.fitted)[0, 1]
-        return self.encoding.default_trust * float(np.interp(harm, _HARM, (0, 1)))
+    def correlations(self, positions: Table, is_data: bool = False) -> tuple[Floats, Floats]:
+        """ρ and exp(-r) between these positions and the data's, each m × n."""
+        distances = positions @ self._towards_data
+        distances += self.hyperparameters.squared_lengths(positions)[:, None]
+        distances += self._data_lengths
+        if is_data:  # rounding would leave a row at a small distance from itself
+            np.fill_diagonal(distances, 0)
+        np.sqrt(np.maximum(distances, 0, out=distances), out=distances)
+        decay = np.negative(distances)
+        np.exp(decay, out=decay)
+        distances += 1
+        distances *= decay
+        return distances, decay
+
+    def mean(self, points: Array) -> Array:
+        """The posterior mean of f."""
+        positions, curves, distances = self.embed(points)
+        hyperparameters, weights = self.hyperparameters, self.weights
+        mean: Array = curves @ (hyperparameters.curve_variances * (self.features.curves.T @ weights))
+        mean += hyperparameters.signal * (self.correlations(positions)[0] @ weights)
+        mean += distances * (self.features.default_distance @ weights)
+        return mean.astype(float)
 
     def best_points(self, count: int) -> Array:
+        """The elites: the rows of the data at which f is lowest."""
         return self.data.points[np.argsort(self.fitted, kind="stable")[:count]]
 
     def candidate_effects(self, candidates: NDArray[np.intp]) -> Array:
-        """What each candidate's runs show that its parameters do not explain."""
+        """The posterior mean of own(c)."""
         totals = np.bincount(self.data.candidates, self.weights, candidates.max() + 1)
-        effects: Array = self.hyperparameters.candidate_variance * totals[candidates]
+        effects: Array = self.hyperparameters.candidate * totals[candidates]
         return effects
 
-    def solve(self, values: Array) -> Array:
-        """The inverse of the runs' covariance, times `values`."""
-        result: Array = lapack.dpotrs(self.factor, values, lower=True)[0]
+    def solve(self, values: Floats) -> Floats:
+        """K⁻¹ times `values`."""
+        result: Floats = lapack.spotrs(self._factor, values, lower=True)[0]
         return result
 
-    def inverse(self) -> Features:
-        """Of the runs' covariance, in single precision, which is enough for a step of the scales."""
-        lower = lapack.spotri(self.factor.astype(np.float32, order="F"), lower=True, overwrite_c=True)[0]
-        inverse: Features = lower + lower.T
+    def inverse(self) -> Floats:
+        """K⁻¹."""
+        lower = lapack.spotri(self._factor, lower=True)[0]
+        inverse: Floats = lower + lower.T
         np.fill_diagonal(inverse, lower.diagonal())
         return inverse
 
-    def _factorise(self) -> None:
-        hyperparameters, shares = self.hyperparameters, 1 / self.data.precisions
-        self.noises = hyperparameters.noise * shares
-        self.interactions = (
-            hyperparameters.interaction_variance * self.joint[self.same_block] * shares[self.same_block[0]]
-        )
-        jitter, failed = _JITTER, True
-        while failed:  # rounding in single precision can leave the matrix just short of positive definite
-            covariance = self.signal.astype(float)
-            covariance[self.same_block] += BLOCK_VARIANCE + self.interactions
-            covariance[self.same_candidate] += hyperparameters.candidate_variance
+    def _scaled(self, features: Features) -> Features:
+        distances = (features.default_distance * self._distance_unit).astype(np.float32)
+        return features._replace(default_distance=distances)
+
+    def _cholesky(self) -> Floats:
+        """L, where K = L Lᵀ. Rounding can leave K just short of positive definite, so its diagonal may grow."""
+        jitter = _JITTER
+        while True:
+            covariance = self._prior.copy()
+            covariance[self.same_block] += LEVEL_VARIANCE + self.interactions
+            covariance[self.same_candidate] += self.hyperparameters.candidate
             covariance[np.diag_indices_from(covariance)] += self.noises + jitter
-            self.factor, failed = lapack.dpotrf(covariance.T, lower=True, overwrite_a=True)
+            factor: Floats
+            factor, failed = lapack.spotrf(covariance.T, lower=True, overwrite_a=True)
+            if not failed:
+                return factor
             jitter *= 10
 
-    def _fit(self, response: Array) -> None:
-        self.weights = self.solve(response)
-        self.fitted = (self.signal @ self.weights.astype(np.float32)).astype(float)
+    def _fit(self, scores: Array) -> None:
+        self.weights = self.solve(scores.astype(np.float32))
+        self.fitted = (self._prior @ self.weights).astype(float)

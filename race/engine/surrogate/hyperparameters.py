@@ -1,4 +1,4 @@
-"""The model's hyperparameters, and their prior."""
+"""The model's hyperparameters and their prior. `gaussian_process` has the notation."""
 
 from __future__ import annotations
 
@@ -7,75 +7,68 @@ from typing import Any
 import numpy as np
 
 from slsrace.race.engine.history.results_view import Array
-from slsrace.race.engine.surrogate.encoding import Encoding, Features
-
-DIRECTIONS = 2
-_TILTED_COLUMNS = 40
-
-# The prior's medians. The first two are shared out among the parameters that are usually active.
-_CURVES, _SHARPNESS = 0.2, 14.0
-_JOINT, _TASTE, _OWN, _NOISE = 0.5, 0.05, 0.01, 0.2
-# Its standard deviations, of a logarithm and of a direction's length.
-_LOG_SPREAD, _DIRECTION_SPREAD = 1.3, 12.0
-_OPTION_TILT = 0.5  # an option's part in a direction, beside a range's
-# The factors by which roughening changes the curves, the sharpnesses and the joint term.
-_ROUGH_CURVES, _ROUGH_SHARPNESS, _ROUGH_JOINT = 0.2, 3.0, 2.5
+from slsrace.race.engine.surrogate.features import FeatureMap, Floats, Table
 
 
 class Hyperparameters:
-    """One vector: the logarithms of the terms' variances and of the sharpnesses, and then the directions.
+    """One vector, with an independent normal prior on each entry. It holds, in this order:
 
-    The joint term changes quickly along a parameter with a high sharpness, and along each direction. A
-    direction mixes the `tilted` columns, so that a valley may run askew or shift with a category.
+    - the logarithm of each parameter's curve variance, and then of each one's inverse squared length-scale;
+    - the logarithms of the signal, instance interaction, candidate and noise variances;
+    - the directions, each as a weight for each of the `tilted` positions.
+
+    The joint term varies quickly along a direction, so a valley may run askew, or shift with a category.
     """
 
-    def __init__(self, encoding: Encoding, vector: Array | None = None) -> None:
-        self._encoding = encoding
+    def __init__(self, feature_map: FeatureMap, vector: Array | None = None) -> None:
+        self.feature_map = feature_map
+        encoding, settings = feature_map.encoding, feature_map.settings
         count, active = len(encoding.levels), encoding.usually_active
-        self.tilted = np.sort(np.argsort(-encoding.position_spreads, kind="stable")[:_TILTED_COLUMNS])
-        shares = np.where(encoding.unordered[encoding.position_owners[self.tilted]], _OPTION_TILT, 1.0)
-        tilt_spreads = np.tile(shares, DIRECTIONS) * _DIRECTION_SPREAD / active**0.5
-        logs = np.log(
-            [*[_CURVES / active] * count, *[_SHARPNESS / active] * count, _JOINT, _TASTE, _OWN, _NOISE]
-        )
-        self.prior_means = np.r_[logs, np.zeros(len(tilt_spreads))]
-        self.prior_spreads = np.r_[np.full(len(logs), _LOG_SPREAD), tilt_spreads]
-        if vector is None:  # directions of exactly zero have no gradient
-            vector = np.r_[logs, np.random.default_rng(0).normal(0, 0.3 * tilt_spreads)]
+        most_varied = np.argsort(-feature_map.position_spreads, kind="stable")
+        self.tilted = np.sort(most_varied[: settings.direction_positions])
+
+        medians = [settings.curve_prior / active] * count + [settings.length_prior / active] * count
+        medians += [settings.signal_prior, settings.interaction_prior, settings.candidate_prior, settings.noise_prior]
+        is_option = encoding.unordered[feature_map.position_owners[self.tilted]]
+        # An option has a column to itself and its rival another, so each gets half of a range's weight.
+        weights = np.tile(np.where(is_option, 0.5, 1.0), settings.directions)
+        direction_spreads = weights * settings.direction_spread / np.sqrt(active)
+        self.prior_means = np.r_[np.log(medians), np.zeros(len(weights))]
+        self.prior_spreads = np.r_[np.full(len(medians), settings.log_spread), direction_spreads]
+        if vector is None:  # directions of exactly zero would have no gradient
+            vector = np.r_[np.log(medians), np.random.default_rng(0).normal(0, 0.3 * direction_spreads)]
+
         self.vector = vector
-        self.curves: Array = np.exp(vector[:count])
-        self.inverse_squared_lengths: Array = np.exp(vector[count : 2 * count])
-        self.joint, self.interaction_variance, self.candidate_variance, self.noise = np.exp(
-            vector[2 * count : 2 * count + 4]
-        ).tolist()
-        self._directions = vector[len(logs) :].reshape(DIRECTIONS, len(self.tilted)).T.astype(np.float32)
-        self._widths = np.sqrt(3 * self.inverse_squared_lengths[encoding.position_owners]).astype(np.float32)
+        variances = np.exp(vector[: len(medians)])
+        self.curve_variances: Floats = variances[:count][feature_map.curve_owners].astype(np.float32)
+        self.signal, self.interaction, self.candidate, self.noise = variances[2 * count :].tolist()
+        inverse_squared_lengths = variances[count : 2 * count][feature_map.position_owners]
+        self.widths: Floats = np.sqrt(3 * inverse_squared_lengths).astype(np.float32)
+        self.directions = np.zeros((len(self.widths), settings.directions), np.float32)
+        self.directions[self.tilted] = vector[len(medians) :].reshape(-1, len(self.tilted)).T
 
-    def stretch(self, positions: Features) -> Features:
-        """Coordinates in which the joint term is equally smooth in every direction."""
-        return np.hstack([positions * self._widths, positions[:, self.tilted] @ self._directions])
+    def metric_times(self, columns: Floats) -> Floats:
+        """M times `columns`, where M = diag(widths²) + directions directionsᵀ is too large to store."""
+        product: Floats = self.widths[:, None] ** 2 * columns + self.directions @ (self.directions.T @ columns)
+        return product
 
-    def roughened(self, extent: float) -> Hyperparameters:
-        """Scales that expect more and narrower interactions: these at `extent` 0, and the roughest at 1."""
-        count = len(self.curves)
-        factors = np.repeat([_ROUGH_CURVES, _ROUGH_SHARPNESS, _ROUGH_JOINT], [count, count, 1])
-        vector = self.vector.copy()
-        vector[: len(factors)] += extent * np.log(factors)
-        return Hyperparameters(self._encoding, vector)
+    def squared_lengths(self, positions: Table) -> Floats:
+        """pᵀ M p for each row p."""
+        along_axes = (positions * positions) @ self.widths**2
+        lengths: Floats = along_axes + ((positions @ self.directions) ** 2).sum(axis=1)
+        return lengths
 
     def influences(self) -> Array:
-        """For each parameter, how far it moves random configurations in stretched coordinates, squared."""
-        squares = self._widths**2
-        squares[self.tilted] += (self._directions**2).sum(axis=1)
-        squares *= self._encoding.position_spreads**2
-        return np.bincount(self._encoding.position_owners, squares, len(self.curves)).astype(float)
+        """For each parameter, its part in the squared distances between random configurations."""
+        squares = (self.widths**2 + (self.directions**2).sum(axis=1)) * self.feature_map.position_spreads**2
+        return np.bincount(self.feature_map.position_owners, squares).astype(float)
 
     def to_json(self) -> list[int]:
         return [int(each) for each in np.rint(100 * self.vector)]
 
     @classmethod
-    def from_json(cls, encoding: Encoding, stored: Any) -> Hyperparameters | None:
+    def from_json(cls, feature_map: FeatureMap, stored: Any) -> Hyperparameters | None:
         """None for what another version of the model stored."""
-        if isinstance(stored, list) and len(stored) == len(cls(encoding).vector):
-            return cls(encoding, np.array(stored) / 100)
+        if isinstance(stored, list) and len(stored) == len(cls(feature_map).vector):
+            return cls(feature_map, np.array(stored) / 100)
         return None

@@ -1,67 +1,62 @@
-"""Functions drawn from the model's posterior, by Matheron's rule on random Fourier features."""
+"""Functions drawn from the model's posterior, by Matheron's rule (Wilson et al., 2020).
+
+A draw g from the prior, with scores z drawn to match it, becomes a draw from the posterior as
+
+    f(x) = g(x) + k(x, X) K⁻¹ (y - z).
+
+The joint term of g is a sum of random cosines (Rahimi and Recht, 2007). A temperature T scales g and z,
+so T = 0 gives the posterior mean, T = 1 a fair draw, and more than 1 a bolder one.
+"""
 
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from slsrace.race.engine.history.results_view import Array
-from slsrace.race.engine.surrogate.encoding import Features
-from slsrace.race.engine.surrogate.gaussian_process import BLOCK_VARIANCE, Embedding, GaussianProcess
+from slsrace.race.engine.surrogate.features import Floats, Table
+from slsrace.race.engine.surrogate.gaussian_process import LEVEL_VARIANCE, GaussianProcess
 
-_FOURIER_FEATURES = 256
+_COSINES = 256
 
 
 class PosteriorSamples:
-    """One function for each temperature: at 0 the model's mean, and at 1 a fair draw.
+    """One function for each temperature."""
 
-    `caution` is a cost for each unit of departure from the declared defaults.
-    """
-
-    def __init__(
-        self,
-        model: GaussianProcess,
-        rng: np.random.Generator,
-        temperatures: Array,
-        default_penalty: float = 0.0,
-    ) -> None:
+    def __init__(self, model: GaussianProcess, rng: np.random.Generator, temperatures: Array) -> None:
         self._model = model
         hyperparameters, groups = model.hyperparameters, model.data.groups
+        positions, curves, distances = model.features
 
-        def normal(size: int, variance: Array | Features | float) -> Features:
+        def normal(size: int, variance: ArrayLike) -> Floats:
             deviations = np.sqrt(np.reshape(variance, (-1, 1))) * temperatures
-            result: Features = (rng.standard_normal((size, len(temperatures))) * deviations).astype(
-                np.float32
-            )
+            result: Floats = (rng.standard_normal((size, len(temperatures))) * deviations).astype(np.float32)
             return result
 
-        waves = _FOURIER_FEATURES if temperatures.any() else 0
-        frequencies = rng.standard_normal((model.stretched.shape[1], waves)) / np.sqrt(
-            rng.chisquare(3, waves)
-        )
-        self._frequencies = frequencies.astype(np.float32)
-        self._phases = rng.uniform(0, 2 * np.pi, waves).astype(np.float32)
-        self._amplitudes = normal(waves, 2 * hyperparameters.joint / _FOURIER_FEATURES)
-        self._coefficients = normal(len(model.curve_variances), model.curve_variances)
-        prior = model.curves @ self._coefficients + self._waves(model.stretched)
-        prior += normal(len(groups), model.noises + hyperparameters.candidate_variance)
-        prior += normal(groups.max() + 1, BLOCK_VARIANCE)[groups]
-        weights = (model.weights[:, None] - model.solve(prior.astype(float))).astype(np.float32)
-        self._coefficients += model.curve_variances[:, None] * (model.curves.T @ weights)
-        self._lean = model.default_distance @ weights + default_penalty / model.default_distance_unit
-        self._pull = np.float32(hyperparameters.joint) * weights
+        # The spectrum of Matérn's correlation is Student's t with 3 degrees of freedom and the scale matrix M.
+        widths, directions = hyperparameters.widths, hyperparameters.directions
+        frequencies = widths[:, None] * rng.standard_normal((len(widths), _COSINES), dtype=np.float32)
+        frequencies += directions @ rng.standard_normal((directions.shape[1], _COSINES), dtype=np.float32)
+        self._frequencies = frequencies / np.sqrt(rng.chisquare(3, _COSINES)).astype(np.float32)
+        self._phases = rng.uniform(0, 2 * np.pi, _COSINES).astype(np.float32)
+        self._amplitudes = normal(_COSINES, 2 * hyperparameters.signal / _COSINES)
+        self._coefficients = normal(curves.shape[1], hyperparameters.curve_variances)
+
+        scores = curves @ self._coefficients + self._prior_joint(positions)
+        scores += normal(len(groups), model.noises + hyperparameters.candidate)
+        scores += normal(groups.max() + 1, LEVEL_VARIANCE)[groups]
+        weights = model.weights[:, None] - model.solve(scores)
+        self._coefficients += hyperparameters.curve_variances[:, None] * (curves.T @ weights)
+        self._slopes = distances @ weights
+        self._joint_weights = np.float32(hyperparameters.signal) * weights
 
     def at(self, points: Array) -> Array:
         """The values, by point and draw."""
-        return self._values(self._model.embed(points))
-
-    def _values(self, seen: Embedding) -> Array:
-        joint = seen.joint @ self._pull + self._waves(seen.stretched)
-        values: Array = seen.curves @ self._coefficients + joint + np.outer(seen.default_distance, self._lean)
+        positions, curves, distances = self._model.embed(points)
+        joint = self._model.correlations(positions)[0] @ self._joint_weights + self._prior_joint(positions)
+        values: Array = curves @ self._coefficients + joint + np.outer(distances, self._slopes)
         return values
 
-    def _waves(self, stretched: Features) -> Features:
-        return np.cos(stretched @ self._frequencies + self._phases) @ self._amplitudes
-
-
-def posterior_mean(model: GaussianProcess, points: Array) -> Array:
-    return PosteriorSamples(model, np.random.default_rng(0), np.zeros(1)).at(points)[:, 0]
+    def _prior_joint(self, positions: Table) -> Floats:
+        values: Floats = np.cos(positions @ self._frequencies + self._phases) @ self._amplitudes
+        return values

@@ -9,19 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from slsrace.race.engine.history.records import Outcome
 from slsrace.race.engine.history.results_view import Array, ResultsView, losses
+from slsrace.race.engine.settings import Settings
 
 _SIMULATIONS = 24
 _LARGE_BLOCK = 60
-_CUT_SHORT = np.finfo(float).max
-# For log-mean: how far the sizes of costs count beside their ranks, and a block's least and most weight.
-_LOG_MAGNITUDE_SHARE = 0.75
-_BLOCK_WEIGHTS = (0.4, 2.0)
-# For mean: how many times as wide as an ordinary block one with disasters in it may count.
-_LONGEST_TAIL = 15.0
 
 # Candidates, and for each block that ran exactly those, the numbers of their runs.
 Group = tuple[list[int], list[list[int]]]
+
+
+def most_rows(budget: int, settings: Settings) -> int:
+    """The most rows that the model takes. Fitting costs their cube, so they grow slowly with the budget."""
+    return int(settings.model_rows * min(max(budget / 1000, 1) ** 0.3, 8 / 3))
 
 
 class _Blocks(NamedTuple):
@@ -30,14 +31,13 @@ class _Blocks(NamedTuple):
     rows: NDArray[np.intp]
     ties: NDArray[np.intp]  # flat labels, which equal losses in a block share
     standardised: Array  # the losses, with mean 0 and standard deviation 1
-    spreads: Array  # the standard deviation of each block's losses
+    spreads: Array  # the standard deviation of each block's losses, as a column
 
 
 class TrainingData:
     """One row for each candidate in each group of blocks that ran the same candidates.
 
     A row averages its runs, so a long race teaches the model more without giving it more rows than `limit`.
-    `precisions` says how many ordinary runs each row is worth.
     """
 
     def __init__(self, results: ResultsView, points: Array, limit: int, rng: np.random.Generator) -> None:
@@ -50,11 +50,10 @@ class TrainingData:
         for start, (candidates, blocks) in zip(np.cumsum(sizes) - sizes, groups, strict=True):
             by_size[len(candidates)] += [(start, runs) for runs in blocks]
         self._blocks = [_sorted(results, found) for found in by_size.values()]
-        self._repeats = self.precisions = np.repeat([float(len(blocks)) for _, blocks in groups], sizes)
-        rules = results.history.rules
-        self._objective = "rank" if rules.capping else rules.objective  # capping hides most costs' sizes
-        if self._objective == "log-mean" and groups:
-            self.precisions = self._by_spread()
+        self.repeats = np.repeat([float(len(blocks)) for _, blocks in groups], sizes)
+        self.runs = results.horizon
+        by_rank = results.history.rules.objective == "rank"
+        self._magnitude_share = 0.0 if by_rank else results.history.settings.magnitude_share
 
     def __len__(self) -> int:
         return len(self.candidates)
@@ -71,48 +70,37 @@ class TrainingData:
         """For each rank, its mean value in simulated blocks of the same candidates, with these means.
 
         Unlike plain ranks, these say that a block of close rivals spans less than one of random candidates.
+
+        An objective that is a mean also gets the losses themselves, less their block's mean. They are on one
+        scale for all blocks, so an instance with rare disasters counts for as much as it does in that mean.
         """
-        rng, scores = np.random.default_rng(0), []
-        for blocks in self._blocks:
-            luck = np.sqrt(noise) * rng.standard_normal((_SIMULATIONS, 1, blocks.rows.shape[1]))
-            expected = np.sort(np.sort(fitted[blocks.rows]) + np.vstack([luck, -luck])).mean(axis=0)
-            expected -= expected.mean(axis=1, keepdims=True)
-            measured = blocks.standardised * expected.std(axis=1, keepdims=True)
-            if self._objective == "log-mean":
-                expected += _LOG_MAGNITUDE_SHARE * (measured - expected)
-            elif self._objective == "mean":
-                # Among unequal candidates, huge costs only repeat what ranks say. Among equals they are risk.
-                unexplained = noise / (noise + fitted[blocks.rows].var(axis=1, keepdims=True))
-                expected += unexplained * (measured * _tails(blocks.standardised) - expected)
-            scores.append(expected.ravel())
-        return self._averaged(scores)
+        expected = [_order_statistics(fitted[blocks.rows], noise).ravel() for blocks in self._blocks]
+        largest = max(float(blocks.spreads.max()) for blocks in self._blocks)
+        if not self._magnitude_share or not largest:
+            return self._averaged(expected)
+        measured = [(blocks.standardised * (blocks.spreads / largest)).ravel() for blocks in self._blocks]
+        unit = np.concatenate(expected).std() / np.concatenate(measured).std()
+        share = self._magnitude_share
+        return self._averaged(
+            [(1 - share) * ranks + share * unit * sizes for ranks, sizes in zip(expected, measured, strict=True)]
+        )
 
     def _averaged(self, scores: list[Array]) -> Array:
+        """By row, with ties sharing their scores, and scaled to a mean square of 1."""
         totals = np.zeros(len(self))
         for blocks, values in zip(self._blocks, scores, strict=True):
             shared = np.bincount(blocks.ties, values) / np.bincount(blocks.ties)
             totals += np.bincount(blocks.rows.ravel(), shared[blocks.ties], len(self))
-        means = totals / self._repeats
+        means = totals / self.repeats
         result: Array = means / max(np.sqrt((means**2).mean()), 1e-6)
         return result
 
-    def _by_spread(self) -> Array:
-        """A block on which candidates differ much counts for more in a mean, and so it does in the model."""
-        spreads = np.concatenate([blocks.spreads for blocks in self._blocks])
-        usual = np.quantile(spreads, 0.5, method="lower") or spreads.max() or 1.0
-        precisions = np.zeros(len(self))
-        for blocks in self._blocks:
-            with np.errstate(over="ignore"):
-                weights = np.clip(blocks.spreads / usual, *_BLOCK_WEIGHTS)
-            np.add.at(precisions, blocks.rows, weights[:, None])
-        return precisions
 
-
-def _tails(standardised: Array) -> Array:
-    """For each block, how much more its costs spread than its better half suggests: 1 for a normal sample."""
-    better_half = np.median(standardised, axis=1, keepdims=True) - standardised[:, :1]
-    result: Array = 1 / np.clip(2 * better_half, 1 / _LONGEST_TAIL, 1)
-    return result
+def _order_statistics(means: Array, noise: float) -> Array:
+    """For each line of means, the expected sorted values once noise is added, less their average."""
+    luck = np.sqrt(noise) * np.random.default_rng(0).standard_normal((_SIMULATIONS, 1, means.shape[1]))
+    expected: Array = np.sort(np.sort(means) + np.vstack([luck, -luck])).mean(axis=0)
+    return expected - expected.mean(axis=1, keepdims=True)
 
 
 def _sorted(results: ResultsView, blocks: list[tuple[int, list[int]]]) -> _Blocks:
@@ -122,7 +110,7 @@ def _sorted(results: ResultsView, blocks: list[tuple[int, list[int]]]) -> _Block
     table = np.take_along_axis(table, order, axis=1)
     opens = np.ones(table.shape, dtype=bool)
     opens[:, 1:] = table[:, 1:] != table[:, :-1]
-    measured = table < _CUT_SHORT
+    measured = np.isfinite(table)
     units = np.abs(table).max(axis=1, keepdims=True, where=measured, initial=np.finfo(float).tiny)
     values = np.maximum.accumulate(
         np.divide(table, units, out=np.full(table.shape, -1.0), where=measured), axis=1
@@ -134,15 +122,15 @@ def _sorted(results: ResultsView, blocks: list[tuple[int, list[int]]]) -> _Block
         rows=order + np.array([[start] for start, _ in blocks]),
         ties=np.cumsum(opens) - 1,
         standardised=values / np.maximum(values.std(axis=1, keepdims=True), 1e-12),
-        spreads=(np.minimum(spreads, 1.0) * units).ravel(),
+        spreads=np.minimum(np.where(spreads > 1e-12, spreads, ~measured[:, -1:]), 1.0) * units,
     )
 
 
 def _losses(results: ResultsView, runs: list[int]) -> Array:
-    """Runs that were cut short tie, behind all that finished."""
     outcomes = [results.history.outcomes[number] for number in runs]
-    capped = [outcome.capped for outcome in outcomes]
-    return np.where(capped, _CUT_SHORT, losses(outcomes, results.history.rules))
+    factor = results.history.settings.capped_factor
+    imputed = [Outcome(factor * each.cost) if each.capped and each.cost else each for each in outcomes]
+    return losses(imputed, results.history.rules)
 
 
 def _groups(results: ResultsView) -> list[Group]:

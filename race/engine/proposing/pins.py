@@ -1,0 +1,78 @@
+"""Exploration by holding one parameter at a random value, while the others are optimised.
+
+A pinned choice gives that branch the best settings that the model knows for it, and so a fair trial.
+A pinned range traces the floor of a valley that runs askew.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from slsrace.race.engine.history.results_view import Array
+from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
+
+# How far a pinned range may stray, in units, when its value is drawn from the whole range or near an elite's.
+_FAR_WIDTH = 0.07
+_NEAR_WIDTH = 0.025
+_PENALTY = 1000.0
+# A range is pinned as often as a choice among five options.
+_RANGE_CHANCE = 2.0
+# Below 1, so that a parameter whose influence the model underrates still gets its turn.
+_INFLUENCE_POWER = 0.7
+_STARTS_FROM_POOL = 20
+
+
+class Pins:
+    """For each acquisition function that is `held`, a parameter of an elite and a value to keep it at.
+
+    Ranges, choices with many options, and influential parameters are pinned most often.
+    """
+
+    def __init__(
+        self, model: GaussianProcess, held: NDArray[np.bool_], rng: np.random.Generator
+    ) -> None:
+        encoding = self._encoding = model.encoding
+        settings = model.settings
+        count = len(held)
+        elites = model.best_points(int(settings.pinned_elites * len(model.data)) + 1)
+        starts = elites[rng.integers(len(elites), size=count)]
+        self._columns = _chosen_parameters(model, starts, rng)
+        cells = (np.arange(count), self._columns)
+        is_choice = encoding.levels[self._columns] > 0
+
+        units = encoding.filled(starts)
+        nearby = rng.normal(units[cells], settings.near_pin_reach)
+        is_near = (rng.random(count) < settings.near_pin_share) & ~is_choice & (nearby > 0) & (nearby < 1)
+        units[cells] = np.where(is_near, nearby, rng.random(count))
+
+        self._starts = encoding.allowed(units, starts)
+        self._units = encoding.filled(self._starts)[cells]
+        self._widths = np.select([is_choice, is_near], [0.0, _NEAR_WIDTH], _FAR_WIDTH)
+        self._penalties = _PENALTY * held
+
+    def starting_points(self, pool: Array, rng: np.random.Generator) -> Array:
+        """The elites, and some of the pool, with the pinned values. Few points have those by chance."""
+        columns, values, starts = (
+            each.repeat(_STARTS_FROM_POOL, axis=0) for each in (self._columns, self._units, self._starts)
+        )
+        units = self._encoding.filled(pool[rng.integers(len(pool), size=len(starts))])
+        units[np.arange(len(units)), columns] = values
+        return np.vstack([self._starts, self._encoding.allowed(units, starts)])
+
+    def penalties(self, points: Array) -> Array:
+        """The cost of breaking a pin, by point and acquisition function."""
+        kept = np.abs(points[:, self._columns] - self._units) <= self._widths
+        result: Array = self._penalties * ~kept
+        return result
+
+
+def _chosen_parameters(model: GaussianProcess, starts: Array, rng: np.random.Generator) -> NDArray[np.intp]:
+    """One active parameter of each start, drawn in proportion to its chance."""
+    encoding, influences = model.encoding, model.hyperparameters.influences()
+    chances = np.where(encoding.unordered, np.sqrt(np.maximum(encoding.levels - 1, 1)), _RANGE_CHANCE)
+    chances *= np.maximum(influences, 0.1 * np.median(influences) + 1e-9) ** _INFLUENCE_POWER
+    # Of independent exponential waits, each is the shortest in proportion to its rate.
+    rates = encoding.movable(starts) * chances
+    columns: NDArray[np.intp] = (rates / rng.exponential(size=starts.shape)).argmax(axis=1)
+    return columns

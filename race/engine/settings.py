@@ -1,0 +1,143 @@
+"""The constants of the guided method, each with its reason."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+
+def _setting(default: Any, low: float = 0, high: float = math.inf) -> Any:
+    """A field with its allowed range. It must be whole if its default is, and a pair if that is one."""
+    return field(default=default, metadata={"range": (low, high)})
+
+
+def _share(default: Any) -> Any:
+    return _setting(default, 0, 1)
+
+
+def _positive(default: float) -> Any:
+    return _setting(default, 1e-9)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The constants of the guided method, for experiments with `Engine`. A race uses the defaults.
+
+    The source gives the reason for each. A pair holds the values at the start and at the end of the budget.
+
+    >>> Settings(final_share=2)
+    Traceback (most recent call last):
+    ValueError: final_share must be a number from 0 to 1, not 2
+    """
+
+    # The budget
+
+    # Random candidates give the model something to fit. It chooses better than they do, so they are few.
+    warm_up_share: float = _share(0.08)
+    longest_warm_up: int = _setting(140)
+    # Random values work for about this many active parameters. With more, the warm-up also varies the default.
+    blind_parameters: float = _setting(8.0)
+    # A stage costs one fit of the model, so it has this many runs, or fewer to leave a short race enough stages.
+    usual_stage: int = _setting(20, 2)
+    smallest_stage: int = _setting(10, 2)
+    fewest_stages: int = _setting(24, 1)
+    # Later stages add this share of all runs so far, since fewer would hardly change the model.
+    stage_growth: float = _share(1 / 16)
+    # Newcomers on one block. Smaller blocks see more instances, but each spends a run on finding its level.
+    block_size: int = _setting(10, 2)
+    # The leader is challenged each time the race has grown by this factor, so that a stopped race has a good one.
+    challenge_growth: float = _setting(1.5, 1)
+
+    # The final
+
+    # The final guards against a wrong model. A longer one takes runs from the search, and finds no better winner.
+    final_share: float = _share(0.1)
+    finalists: int = _setting(3, 1)
+    # Finalists are the optima of draws up to this temperature, so that they differ where the model is unsure.
+    finalist_temperature: float = _setting(0.4)
+    # In ordering survivors, the model's prediction counts as this many blocks, since it pools all runs.
+    prediction_blocks: int = _setting(100)
+    # A mean can hang on a rare disaster, so under `mean` no test drops a candidate before this many blocks.
+    mean_blocks: int = _setting(20)
+    # Finalists lose their changes from the default while that costs less than this, in deviations of one run.
+    lean_tolerance: float = _setting(0.03)
+
+    # The model's data
+
+    # A fit costs the cube of its rows. This is their limit for 1,000 runs.
+    model_rows: int = _setting(900, 10)
+    # Under a mean, this share of a score is the loss itself. The rest is its rank, which outliers cannot drown.
+    magnitude_share: float = _share(0.85)
+    # How often ranks are put on one scale by simulating their blocks from the latest fit.
+    rescorings: int = _setting(2)
+    # Programs change fastest near the ends of a range, as at a rate of nearly 1, so an arcsine widens the ends.
+    warp: float = _share(0.9)
+    # Two options differ about as much as two values that are a third of a range apart.
+    option_length: float = _positive(0.2)
+
+    # The prior's medians, for scores of variance 1. The first two are shared among the active parameters.
+
+    # Curves are small beside the joint term, or a branch would attract draws merely by having many parameters.
+    curve_prior: float = _positive(0.04)
+    length_prior: float = _positive(14.0)
+    signal_prior: float = _positive(0.5)
+    interaction_prior: float = _positive(0.12)
+    candidate_prior: float = _positive(0.01)
+    noise_prior: float = _positive(0.2)
+    # The standard deviation of their logarithms, which lets the runs move each by a factor of ten or so.
+    log_spread: float = _positive(1.3)
+    # Oblique directions, the positions that each may mix, and its prior length. Longer ones fit the noise.
+    directions: int = _setting(2)
+    direction_positions: int = _setting(40, 1)
+    direction_spread: float = _positive(12.0)
+
+    # Fitting
+
+    # The first fit takes several steps. After that, one step each time the runs grow by this factor keeps up.
+    first_newton_steps: int = _setting(6)
+    refit_growth: float = _setting(1.1, 1)
+    # A step goes this share of Newton's way, and at most this many prior deviations, so that it never overshoots.
+    newton_share: float = _share(0.7)
+    longest_newton_step: float = _positive(0.5)
+
+    # Proposals
+
+    # A smooth model is too sure of itself, so early draws are bolder than the posterior, which is 1.
+    temperature: tuple[float, float] = _setting((2.0, 0.6))
+    # The share of draws that hold one parameter at a random value, and so give other branches a tuned trial.
+    pinned_share: tuple[float, float] = _share((1.0, 0.6))
+    # A pinned draw explores already, so its temperature is multiplied by this.
+    pinned_temperature: float = _setting(0.45)
+    # Pins start from this best share of the candidates.
+    pinned_elites: float = _share(0.1)
+    # This share of a range's pins lies near an elite's value, about this many units away, to walk along a valley.
+    near_pin_share: float = _share(0.5)
+    near_pin_reach: float = _setting(0.2)
+    # The model is least sure at the ends of a range, where few optima lie, so draws pay this much for each end.
+    edge_cost: float = _setting(0.12)
+    # The local search that minimises a draw. It is short, since the exact minimum of a draw tries no better.
+    search_rounds: int = _setting(4, 1)
+    search_neighbours: int = _setting(20, 2)
+    # TPE's odds against the model, before their results on this target have raised or lowered them.
+    tpe_odds: float = _setting(0.01)
+
+    # Capping
+
+    # A candidate may take this many times the leader's time, since one run's time is noisy.
+    capping_slack: float = _setting(1.5, 1)
+    # The model takes a run that was cut short to have needed this many times its bound.
+    capped_factor: float = _setting(2.0, 1)
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            given, (low, high) = getattr(self, each.name), each.metadata["range"]
+            is_pair = isinstance(each.default, tuple)
+            is_whole = isinstance(each.default, int)
+            values = given if is_pair and isinstance(given, tuple) else (given,)
+            kinds = int if is_whole else (int, float)
+            in_range = all(isinstance(value, kinds) and low <= value <= high for value in values)
+            if not in_range or len(values) != (2 if is_pair else 1):
+                noun = "a pair of numbers" if is_pair else "a whole number" if is_whole else "a number"
+                limits = f"from {low:g} to {high:g}" if high < math.inf else f"of at least {low:g}"
+                raise ValueError(f"{each.name} must be {noun} {limits}, not {given!r}")
