@@ -1,47 +1,75 @@
-"""Races on simulated running times: without capping, and with it on a share of the same summed time.
+"""Races on CaDiCaL's running time: without capping, and with it on half of the same summed time.
 
 python benchmarks/tuning/capping.py
+
+The formulas are random 3-SAT at the threshold. This CaDiCaL cannot be interrupted, so a run goes on past its
+bound, and is then charged the bound alone.
 """
 
 import argparse
+import time
+from functools import cache
 
-import awkward
 import numpy as np
+from pysat.solvers import Cadical195
+from simulation import mean_and_error
 
 from slsrace.race import tune
+from slsrace.race.solvers.cadical import Cadical
+
+VARIABLES, CLAUSES = 150, 639
+TRAINING, TESTING = range(50), range(1000, 1100)
+CUTOFF = 0.25
+# No run makes this many conflicts within the cutoff.
+CONFLICTS = 40_000
 
 
-def raced(seed, **options):
-    """The winner's mean running time as a multiple of the best possible, the summed time, and the runs."""
-    solver = awkward.solver(seed)
+@cache
+def formula(instance):
+    rng = np.random.default_rng(instance)
+    variables = np.argsort(rng.random((CLAUSES, VARIABLES)), axis=1)[:, :3] + 1
+    return (variables * rng.choice([-1, 1], variables.shape)).tolist()
 
-    def target(config, instance, seed, cutoff):
-        seconds = min(solver.run(config, instance, seed), cutoff)
-        return {"cost": seconds, "seconds": seconds}
 
-    limits = {"cutoff": awkward.LONGEST_RUN, "objective": "mean", "jobs": 1, "progress": False}
-    result = tune(target, solver.space, range(solver.instances), seed=seed, **limits, **options)
-    return 30 ** solver.score(result.winner), sum(run["seconds"] for run in result.history()), result.runs
+def solve(config, instance, seed, cutoff=CUTOFF):
+    with Cadical195() as solver:
+        solver.configure({**config, "seed": seed % 10**9})
+        solver.append_formula(formula(instance))
+        solver.conf_budget(CONFLICTS)
+        started = time.thread_time()
+        is_solved = solver.solve_limited() is not None
+        seconds = min(time.thread_time() - started, cutoff) if is_solved else cutoff
+    return {"cost": seconds, "seconds": seconds}
+
+
+def compare(seed, runs):
+    """For each of the two races: the winner's test time over the default's, the summed time, and the runs."""
+    space = Cadical().space()
+    options = {"cutoff": CUTOFF, "objective": "mean", "jobs": 1, "progress": False, "seed": seed}
+    plain = tune(solve, space, TRAINING, runs=runs, **options)
+    capped = tune(solve, space, TRAINING, capping=True, target_time=summed_time(plain) / 2, **options)
+    # They take turns, since the machine's speed drifts.
+    configs = (space.default(), plain.winner, capped.winner)
+    default, *tuned = np.sum([[solve(each, instance, 1)["cost"] for each in configs] for instance in TESTING], 0)
+    return [(test / default, summed_time(race), race.runs) for test, race in zip(tuned, (plain, capped), strict=True)]
+
+
+def summed_time(result):
+    return sum(run["seconds"] for run in result.history())
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--runs", type=int, default=300, help="of the race without capping")
-    parser.add_argument("--share", type=float, default=0.48)
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--first-seed", type=int, default=101)
     options = parser.parse_args()
-    plain = [raced(seed, runs=options.runs) for seed in range(1, options.seeds + 1)]
-    capped = [
-        raced(seed, capping=True, target_time=options.share * seconds)
-        for seed, (_, seconds, _) in enumerate(plain, start=1)
-    ]
-    for name, rows in (("plain", plain), ("capped", capped)):
-        slowness, seconds, runs = np.array(rows).T
-        error = slowness.std(ddof=1) / np.sqrt(len(rows))
-        print(
-            f"{name:7} winner {slowness.mean():.3f} ± {error:.3f} times the best, "
-            f"after {seconds.mean():.0f} s in {runs.mean():.0f} runs"
-        )
+    seeds = range(options.first_seed, options.first_seed + options.seeds)
+    plain, capped = np.transpose([compare(seed, options.runs) for seed in seeds], (1, 2, 0))
+    for name, (ratios, seconds, runs) in (("plain", plain), ("capped", capped)):
+        spent = f"{seconds.mean():.2f} s in {runs.mean():.0f} runs"
+        print(f"{name:7} the winner takes {mean_and_error(ratios)} of the default's time, after {spent}")
+    print(f"capped less plain: {mean_and_error(capped[0] - plain[0])}")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 python benchmarks/tuning/quality.py highs pyvrp --objective log-mean
 python benchmarks/tuning/quality.py pyvrp --tuners slsrace irace --runs 5000
-python benchmarks/tuning/quality.py highs --tuners slsrace block_size=20 final_share=0.2,finalists=6
+python benchmarks/tuning/quality.py highs --tuners slsrace block_size=20 'final_share=0.2;finalists=6'
 
 A tuner is `slsrace`, `classic`, `irace`, or some of the engine's settings. Each is compared with the first,
 seed by seed. Targets other than those of programs.py and awkward.py are read from `--targets`.
@@ -18,7 +18,7 @@ import awkward
 import numpy as np
 from irace_peer import irace_winner
 from joblib import Parallel, delayed
-from simulation import SIMULATED, load_target, race, winner
+from simulation import SIMULATED, load_target, mean_and_error, race, winner
 
 from slsrace.race.engine import Settings
 
@@ -31,7 +31,7 @@ def measure(name, tuner, seed, options):
     if tuner == "irace":
         config = irace_winner(target, options.runs, seed, options.objective, options.rscript)
     else:
-        changes = dict(change.split("=") for change in tuner.split(",") if "=" in change)
+        changes = dict(change.split("=") for change in tuner.split(";") if "=" in change)
         settings = Settings(**{key: ast.literal_eval(value) for key, value in changes.items()})
         method = "classic" if tuner == "classic" else "guided"
         engine, seconds = race(target, options.runs, seed, settings, method=method, objective=options.objective)
@@ -44,11 +44,6 @@ def measure(name, tuner, seed, options):
         with options.log.open("a") as lines:
             print(json.dumps(record), file=lines)
     return record
-
-
-def mean_and_error(values):
-    error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
-    return f"{np.mean(values):.3f} ± {error:.3f}"
 
 
 def main():

@@ -46,6 +46,11 @@ def winner(engine):
     return engine.standings()[0].candidate.config
 
 
+def mean_and_error(values):
+    error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
+    return f"{np.mean(values):.3f} ± {error:.3f}"
+
+
 @cache
 def load_target(name, folder):
     """A target of `programs`, or one of those in `folder`."""

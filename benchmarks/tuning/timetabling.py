@@ -1,6 +1,6 @@
 """`guided` against `classic` on the built-in timetabling space: raced on ITC-2002 01-10, tested on 11-20.
 
-python benchmarks/tuning/timetabling.py --shared ../shared --jobs 2
+python benchmarks/tuning/timetabling.py ITC2002_FOLDER --jobs 2
 """
 
 import argparse
@@ -18,7 +18,7 @@ RIVALS = ("classic's winner", "classic's best sample")
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--shared", type=Path, default=Path("../shared"))
+    parser.add_argument("folder", type=Path, help="holds the 20 instances of ITC-2002")
     parser.add_argument("--cutoff", type=float, default=0.1)
     parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--seeds", type=int, default=6)
@@ -38,7 +38,7 @@ def main():
 
 def compare(options, seed):
     """A line about the two races, and the test costs of guided's winner and the `RIVALS`, a column each."""
-    files = sorted((options.shared / "data" / "itc2002").glob("*.tim*"))
+    files = sorted(options.folder.glob("*.tim*"))
     algorithm, space = AlgorithmTarget("timetabling", cutoff=options.cutoff), design_space("timetabling")
     algorithm.prepare(files)
 

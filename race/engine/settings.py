@@ -34,7 +34,7 @@ class Settings:
     # The budget
 
     # Random candidates give the model something to fit. It chooses better than they do, so they are few.
-    warm_up_share: float = _share(0.08)
+    warm_up_share: float = _share(0.12)
     longest_warm_up: int = _setting(140)
     # Random values work for about this many active parameters. With more, the warm-up also varies the default.
     blind_parameters: float = _setting(8.0)
@@ -57,7 +57,7 @@ class Settings:
     # Finalists are the optima of draws up to this temperature, so that they differ where the model is unsure.
     finalist_temperature: float = _setting(0.4)
     # In ordering survivors, the model's prediction counts as this many blocks, since it pools all runs.
-    prediction_blocks: int = _setting(100)
+    prediction_blocks: int = _setting(300)
     # A mean can hang on a rare disaster, so under `mean` no test drops a candidate before this many blocks.
     mean_blocks: int = _setting(20)
     # Finalists lose their changes from the default while that costs less than this, in deviations of one run.
@@ -79,7 +79,7 @@ class Settings:
     # The prior's medians, for scores of variance 1. The first two are shared among the active parameters.
 
     # Curves are small beside the joint term, or a branch would attract draws merely by having many parameters.
-    curve_prior: float = _positive(0.04)
+    curve_prior: float = _positive(0.1)
     length_prior: float = _positive(14.0)
     signal_prior: float = _positive(0.5)
     interaction_prior: float = _positive(0.12)
@@ -105,8 +105,10 @@ class Settings:
 
     # A smooth model is too sure of itself, so early draws are bolder than the posterior, which is 1.
     temperature: tuple[float, float] = _setting((2.0, 0.6))
+    # A fit to one broad valley hides narrow ones, so early draws come from a rougher model than the fitted one.
+    roughness: tuple[float, float] = _setting((1.4, 0.0))
     # The share of draws that hold one parameter at a random value, and so give other branches a tuned trial.
-    pinned_share: tuple[float, float] = _share((1.0, 0.6))
+    pinned_share: tuple[float, float] = _share((1.0, 0.5))
     # A pinned draw explores already, so its temperature is multiplied by this.
     pinned_temperature: float = _setting(0.45)
     # Pins start from this best share of the candidates.
@@ -117,7 +119,7 @@ class Settings:
     # The model is least sure at the ends of a range, where few optima lie, so draws pay this much for each end.
     edge_cost: float = _setting(0.12)
     # The local search that minimises a draw. It is short, since the exact minimum of a draw tries no better.
-    search_rounds: int = _setting(4, 1)
+    search_rounds: int = _setting(5, 1)
     search_neighbours: int = _setting(20, 2)
     # TPE's odds against the model, before their results on this target have raised or lowered them.
     tpe_odds: float = _setting(0.01)

@@ -20,9 +20,11 @@ def thompson_points(model: GaussianProcess, rng: np.random.Generator, count: int
         a(x) = f(x) + edge_cost · Σ_j u_j¹⁶,
 
     where f is a draw from the posterior, and u_j in [-1, 1] is the place of x in the range of parameter j.
-    Draws cool, and fewer are pinned, with `progress`: the share of the budget that is spent.
+    With `progress`, the share of the budget that is spent, draws get smoother and cooler, and fewer are pinned.
     """
     settings = model.settings
+    if roughness := float(np.interp(progress, (0, 1), settings.roughness)):
+        model = GaussianProcess(model.data, model.hyperparameters.roughened(roughness))
     held = rng.random(count) < np.interp(progress, (0, 1), settings.pinned_share)
     temperatures = rng.uniform(0.6, 1.0, count) * np.interp(progress, (0, 1), settings.temperature)
     temperatures[held] *= settings.pinned_temperature

@@ -63,6 +63,14 @@ class Hyperparameters:
         squares = (self.widths**2 + (self.directions**2).sum(axis=1)) * self.feature_map.position_spreads**2
         return np.bincount(self.feature_map.position_owners, squares).astype(float)
 
+    def roughened(self, amount: float) -> Hyperparameters:
+        """With less variance in the curves, and more in a joint term that varies faster. 0 changes nothing."""
+        count = len(self.feature_map.encoding.levels)
+        factors = np.repeat([0.2, 3.0, 2.5], [count, count, 1])
+        vector = self.vector.copy()
+        vector[: len(factors)] += amount * np.log(factors)
+        return Hyperparameters(self.feature_map, vector)
+
     def to_json(self) -> list[int]:
         return [int(each) for each in np.rint(100 * self.vector)]
 
