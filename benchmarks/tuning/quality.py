@@ -2,7 +2,7 @@
 
 python benchmarks/tuning/quality.py highs pyvrp --objective log-mean
 python benchmarks/tuning/quality.py pyvrp --tuners slsrace irace --runs 5000
-python benchmarks/tuning/quality.py highs --tuners slsrace block_size=20 'final_share=0.2;finalists=6'
+python benchmarks/tuning/quality.py highs --tuners slsrace directions=0 'final_share=0.2;finalists=6'
 
 A tuner is `slsrace`, `classic`, `irace`, or some of the engine's settings. Each is compared with the first,
 seed by seed. Targets other than those of programs.py and awkward.py are read from `--targets`.

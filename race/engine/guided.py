@@ -112,7 +112,9 @@ class GuidedStage:
             return  # the first bounds are worth waiting for
         repeats = self._repeats()
         proposals = self._proposer.newcomers(max(min(self._size, room) // repeats - 1, 1), stage)
-        groups = max(round(len(proposals) / self._settings.block_size), 1)
+        settings = self._settings
+        block_size = settings.rank_block_size if self._rules.objective == "rank" else settings.mean_block_size
+        groups = max(round(len(proposals) / block_size), 1)
         for group in range(groups):
             for _ in range(repeats):
                 self._plan_block(proposals[group::groups], with_survivors=group == 0)

@@ -34,7 +34,7 @@ class Settings:
     # The budget
 
     # Random candidates give the model something to fit. It chooses better than they do, so they are few.
-    warm_up_share: float = _share(0.12)
+    warm_up_share: float = _share(0.14)
     longest_warm_up: int = _setting(140)
     # Random values work for about this many active parameters. With more, the warm-up also varies the default.
     blind_parameters: float = _setting(8.0)
@@ -44,8 +44,9 @@ class Settings:
     fewest_stages: int = _setting(24, 1)
     # Later stages add this share of all runs so far, since fewer would hardly change the model.
     stage_growth: float = _share(1 / 16)
-    # Newcomers on one block. Smaller blocks see more instances, but each spends a run on finding its level.
-    block_size: int = _setting(10, 2)
+    # Newcomers on one block. Ranks say little in a small block, but a mean needs many instances to be right.
+    rank_block_size: int = _setting(20, 2)
+    mean_block_size: int = _setting(10, 2)
     # The leader is challenged each time the race has grown by this factor, so that a stopped race has a good one.
     challenge_growth: float = _setting(1.5, 1)
 
@@ -60,7 +61,7 @@ class Settings:
     prediction_blocks: int = _setting(300)
     # A mean can hang on a rare disaster, so under `mean` no test drops a candidate before this many blocks.
     mean_blocks: int = _setting(20)
-    # Finalists lose their changes from the default while that costs less than this, in deviations of one run.
+    # Finalists lose the changes from the default that earn less than this each, in deviations of one run.
     lean_tolerance: float = _setting(0.03)
 
     # The model's data
@@ -68,9 +69,9 @@ class Settings:
     # A fit costs the cube of its rows. This is their limit for 1,000 runs.
     model_rows: int = _setting(900, 10)
     # Under a mean, this share of a score is the loss itself. The rest is its rank, which outliers cannot drown.
-    magnitude_share: float = _share(0.85)
+    magnitude_share: float = _share(0.95)
     # How often ranks are put on one scale by simulating their blocks from the latest fit.
-    rescorings: int = _setting(2)
+    rescorings: int = _setting(3)
     # Programs change fastest near the ends of a range, as at a rate of nearly 1, so an arcsine widens the ends.
     warp: float = _share(0.9)
     # Two options differ about as much as two values that are a third of a range apart.
@@ -78,8 +79,8 @@ class Settings:
 
     # The prior's medians, for scores of variance 1. The first two are shared among the active parameters.
 
-    # Curves are small beside the joint term, or a branch would attract draws merely by having many parameters.
-    curve_prior: float = _positive(0.1)
+    # Larger curves would let a branch attract draws merely by having many parameters.
+    curve_prior: float = _positive(0.2)
     length_prior: float = _positive(14.0)
     signal_prior: float = _positive(0.5)
     interaction_prior: float = _positive(0.12)
@@ -90,7 +91,7 @@ class Settings:
     # Oblique directions, the positions that each may mix, and its prior length. Longer ones fit the noise.
     directions: int = _setting(2)
     direction_positions: int = _setting(40, 1)
-    direction_spread: float = _positive(12.0)
+    direction_spread: float = _positive(8.0)
 
     # Fitting
 
@@ -108,7 +109,7 @@ class Settings:
     # A fit to one broad valley hides narrow ones, so early draws come from a rougher model than the fitted one.
     roughness: tuple[float, float] = _setting((1.4, 0.0))
     # The share of draws that hold one parameter at a random value, and so give other branches a tuned trial.
-    pinned_share: tuple[float, float] = _share((1.0, 0.5))
+    pinned_share: tuple[float, float] = _share((1.0, 0.4))
     # A pinned draw explores already, so its temperature is multiplied by this.
     pinned_temperature: float = _setting(0.45)
     # Pins start from this best share of the candidates.
@@ -117,7 +118,9 @@ class Settings:
     near_pin_share: float = _share(0.5)
     near_pin_reach: float = _setting(0.2)
     # The model is least sure at the ends of a range, where few optima lie, so draws pay this much for each end.
-    edge_cost: float = _setting(0.12)
+    edge_cost: float = _setting(0.16)
+    # Late draws pay up to this for each change from a declared default, so that runs test what a change earns.
+    change_cost: tuple[float, float] = _setting((0.0, 0.15))
     # The local search that minimises a draw. It is short, since the exact minimum of a draw tries no better.
     search_rounds: int = _setting(5, 1)
     search_neighbours: int = _setting(20, 2)

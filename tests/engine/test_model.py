@@ -106,8 +106,8 @@ def test_derivatives_match_finite_differences(model):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"block_size": 1}, "block_size must be a whole number of at least 2, not 1"),
-        ({"block_size": 2.5}, "block_size must be a whole number of at least 2, not 2.5"),
+        ({"rank_block_size": 1}, "rank_block_size must be a whole number of at least 2, not 1"),
+        ({"rank_block_size": 2.5}, "rank_block_size must be a whole number of at least 2, not 2.5"),
         ({"warp": float("nan")}, "warp must be a number from 0 to 1, not nan"),
         ({"temperature": 1.0}, "temperature must be a pair of numbers of at least 0, not 1.0"),
         ({"edge_cost": "0.1"}, "edge_cost must be a number of at least 0, not '0.1'"),

@@ -17,7 +17,7 @@ _THOROUGHNESS = 4
 def thompson_points(model: GaussianProcess, rng: np.random.Generator, count: int, progress: float) -> Array:
     """Each point minimises an acquisition function of its own, most with one parameter pinned:
 
-        a(x) = f(x) + edge_cost · Σ_j u_j¹⁶,
+        a(x) = f(x) + edge_cost · Σ_j u_j¹⁶ + change_cost · (the number of changes from declared defaults),
 
     where f is a draw from the posterior, and u_j in [-1, 1] is the place of x in the range of parameter j.
     With `progress`, the share of the budget that is spent, draws get smoother and cooler, and fewer are pinned.
@@ -30,12 +30,16 @@ def thompson_points(model: GaussianProcess, rng: np.random.Generator, count: int
     temperatures[held] *= settings.pinned_temperature
     samples = PosteriorSamples(model, rng, temperatures)
     pins = Pins(model, held, rng)
+    change_costs = rng.random(count) * np.interp(progress, (0, 1), settings.change_cost)
     is_range = model.encoding.levels == 0
 
     def acquisition(points: Array) -> Array:
         rows, columns = np.nonzero(~np.isnan(points) & is_range)
         edges = np.bincount(rows, np.abs(2 * points[rows, columns] - 1) ** 16, len(points))
-        return samples.at(points) + settings.edge_cost * edges[:, None] + pins.penalties(points)
+        changes = model.encoding.changed(points).sum(axis=1)
+        costs = settings.edge_cost * edges[:, None] + np.outer(changes, change_costs)
+        values: Array = samples.at(points) + costs + pins.penalties(points)
+        return values
 
     pool = starting_pool(model, rng)
     pool = np.vstack([pool, pins.starting_points(pool, rng)])
@@ -52,15 +56,14 @@ def posterior_optima(model: GaussianProcess, rng: np.random.Generator, count: in
 
 
 def lean(model: GaussianProcess, point: Array, tolerance: float) -> Array:
-    """The point with as many parameters back at their declared defaults as costs at most `tolerance`.
+    """The point without those changes from the declared defaults that earn less than `tolerance` each.
 
     Changes are undone in the order of what each earns alone. A second pass finds those that the first blocked.
     """
     encoding = model.encoding
-    limit = model.mean(point[None])[0] + tolerance
     for _ in range(2):
         units = encoding.filled(point)
-        changed = encoding.declared & (units != encoding.resting)
+        changed = encoding.changed(point)
         if not changed.any():
             break
         singles = np.eye(len(point), dtype=bool)[changed]
@@ -68,7 +71,6 @@ def lean(model: GaussianProcess, point: Array, tolerance: float) -> Array:
         order = np.argsort(model.mean(singly_undone), kind="stable")
         prefixes = np.logical_or.accumulate(singles[order])
         undone = encoding.allowed(np.where(prefixes, encoding.resting, units), point)
-        affordable = np.flatnonzero(model.mean(undone) <= limit)
-        if len(affordable):
-            point = undone[affordable[-1]]
+        options = np.vstack([point, undone])
+        point = options[np.argmin(model.mean(options) + tolerance * encoding.changed(options).sum(axis=1))]
     return point

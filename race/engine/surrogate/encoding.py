@@ -15,6 +15,8 @@ from slsrace.race.engine.history.results_view import Array
 from slsrace.spaces import Ordinal, Real, Space
 from slsrace.spaces.parameters import Choice, Numeric
 
+_UNDO_SHARE = 0.25
+
 
 class Encoding:
     """A space as arrays with an entry for each parameter.
@@ -55,6 +57,11 @@ class Encoding:
         mask: NDArray[np.bool_] = ~np.isnan(points) & (self.levels != 1)
         return mask
 
+    def changed(self, points: Array) -> NDArray[np.bool_]:
+        """Where an active parameter differs from its declared default."""
+        mask: NDArray[np.bool_] = self.declared & (np.abs(points - self.resting) > 1e-9)
+        return mask
+
     def step(self, points: Array, rng: np.random.Generator, changes: Array, widths: Array) -> Array:
         """For each point, an allowed neighbour in which about `changes` parameters move by about `widths`."""
         return self.allowed(self.shifted(points, rng, changes, widths), points)
@@ -77,6 +84,9 @@ class Encoding:
         width = np.where(levels > 1, np.maximum(widths[rows], 1 / levels), widths[rows])
         nearby = here + width * rng.standard_normal(len(rows))
         moved[rows, columns] = np.where(self.unordered[columns], other_option, nearby)
+        # A number would never hit its default by chance.
+        undone = self.declared[columns] & (here != self.resting[columns]) & (rng.random(len(rows)) < _UNDO_SHARE)
+        moved[rows[undone], columns[undone]] = self.resting[columns[undone]]
         return moved
 
     def filled(self, points: Array) -> Array:

@@ -9,7 +9,7 @@ Lower is better, and proposals minimise f. All terms are independent and normal,
 
     curve_j      a smooth curve of a range, or an effect for each option, with a variance of its own
     joint        the parameters' interactions, with covariance  signal · ρ(x, x')
-    slope        learnt like any other term, so the runs decide how far the defaults are trusted
+    slope        learnt from the runs, which so decide how far the defaults are trusted; it is never negative
     level        the block's difficulty, with a variance so large that only differences within a block count
     interaction  what this instance favours, with covariance  interaction · ρ(x, x')  within a block
     own          what a candidate's parameters do not explain
@@ -69,6 +69,13 @@ class GaussianProcess:
         self.run_noise = hyperparameters.noise + hyperparameters.candidate + hyperparameters.interaction / 2
 
         self._fit(data.normal_scores())
+        if distances @ self.weights < 0:
+            # Straying is no merit in itself. Such a slope would drive every idle parameter from its default.
+            self._prior -= np.outer(distances, distances)
+            self._distance_unit = 0.0
+            self.features = self._scaled(unscaled)
+            self._factor = self._cholesky()
+            self._fit(data.normal_scores())
         for _ in range(self.settings.rescorings):
             self._fit(data.latent_scores(self.fitted, self.run_noise))
 
