@@ -62,7 +62,7 @@ class Settings:
     # A mean can hang on a rare disaster, so under `mean` no test drops a candidate before this many blocks.
     mean_blocks: int = _setting(20)
     # Finalists lose the changes from the default that earn less than this each, in deviations of one run.
-    lean_tolerance: float = _setting(0.03)
+    lean_tolerance: float = _setting(0.01)
 
     # The model's data
 
@@ -70,6 +70,10 @@ class Settings:
     model_rows: int = _setting(900, 10)
     # Under a mean, this share of a score is the loss itself. The rest is its rank, which outliers cannot drown.
     magnitude_share: float = _share(0.95)
+    # Only this share of the candidates, the best by rank, has its disasters counted in full. Those of the rest
+    # would drown all small effects, so they count as this many usual losses.
+    contender_share: float = _share(0.4)
+    longest_loss: float = _positive(2.0)
     # How often ranks are put on one scale by simulating their blocks from the latest fit.
     rescorings: int = _setting(3)
     # Programs change fastest near the ends of a range, as at a rate of nearly 1, so an arcsine widens the ends.
@@ -111,7 +115,7 @@ class Settings:
     # The share of draws that hold one parameter at a random value, and so give other branches a tuned trial.
     pinned_share: tuple[float, float] = _share((1.0, 0.4))
     # A pinned draw explores already, so its temperature is multiplied by this.
-    pinned_temperature: float = _setting(0.45)
+    pinned_temperature: float = _setting(0.55)
     # Pins start from this best share of the candidates.
     pinned_elites: float = _share(0.1)
     # This share of a range's pins lies near an elite's value, about this many units away, to walk along a valley.
@@ -119,8 +123,6 @@ class Settings:
     near_pin_reach: float = _setting(0.2)
     # The model is least sure at the ends of a range, where few optima lie, so draws pay this much for each end.
     edge_cost: float = _setting(0.16)
-    # Late draws pay up to this for each change from a declared default, so that runs test what a change earns.
-    change_cost: tuple[float, float] = _setting((0.0, 0.15))
     # The local search that minimises a draw. It is short, since the exact minimum of a draw tries no better.
     search_rounds: int = _setting(5, 1)
     search_neighbours: int = _setting(20, 2)

@@ -44,7 +44,7 @@ def model(request):
 
 
 def correlation(model, hyperparameters, left, right):
-    here, there = (dense(model.embed(each).positions).astype(float) for each in (left, right))
+    here, there = (dense(hyperparameters.feature_map(each).positions).astype(float) for each in (left, right))
     gaps = here[:, None] - there
     squares = ((gaps * hyperparameters.widths) ** 2).sum(axis=2)
     distances = np.sqrt(squares + ((gaps @ hyperparameters.directions) ** 2).sum(axis=2))
@@ -52,10 +52,9 @@ def correlation(model, hyperparameters, left, right):
 
 
 def prior_covariance(model, hyperparameters, left, right):
-    here, there = model.embed(left), model.embed(right)
+    here, there = hyperparameters.feature_map(left), hyperparameters.feature_map(right)
     curves = dense(here.curves).astype(float) * hyperparameters.curve_variances @ dense(there.curves).T
-    trend = np.outer(here.default_distance, there.default_distance)
-    return hyperparameters.signal * correlation(model, hyperparameters, left, right) + curves + trend
+    return hyperparameters.signal * correlation(model, hyperparameters, left, right) + curves
 
 
 def score_covariance(model, hyperparameters):

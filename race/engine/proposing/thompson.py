@@ -17,7 +17,7 @@ _THOROUGHNESS = 4
 def thompson_points(model: GaussianProcess, rng: np.random.Generator, count: int, progress: float) -> Array:
     """Each point minimises an acquisition function of its own, most with one parameter pinned:
 
-        a(x) = f(x) + edge_cost · Σ_j u_j¹⁶ + change_cost · (the number of changes from declared defaults),
+        a(x) = f(x) + edge_cost · Σ_j u_j¹⁶,
 
     where f is a draw from the posterior, and u_j in [-1, 1] is the place of x in the range of parameter j.
     With `progress`, the share of the budget that is spent, draws get smoother and cooler, and fewer are pinned.
@@ -30,15 +30,12 @@ def thompson_points(model: GaussianProcess, rng: np.random.Generator, count: int
     temperatures[held] *= settings.pinned_temperature
     samples = PosteriorSamples(model, rng, temperatures)
     pins = Pins(model, held, rng)
-    change_costs = rng.random(count) * np.interp(progress, (0, 1), settings.change_cost)
     is_range = model.encoding.levels == 0
 
     def acquisition(points: Array) -> Array:
         rows, columns = np.nonzero(~np.isnan(points) & is_range)
         edges = np.bincount(rows, np.abs(2 * points[rows, columns] - 1) ** 16, len(points))
-        changes = model.encoding.changed(points).sum(axis=1)
-        costs = settings.edge_cost * edges[:, None] + np.outer(changes, change_costs)
-        values: Array = samples.at(points) + costs + pins.penalties(points)
+        values: Array = samples.at(points) + settings.edge_cost * edges[:, None] + pins.penalties(points)
         return values
 
     pool = starting_pool(model, rng)

@@ -35,7 +35,6 @@ _SPARSE_SHARE = 0.15
 class Features(NamedTuple):
     positions: Table  # points × P: coordinates whose distances say how unlike two configurations are
     curves: Table  # points × C: a basis for one curve for each range, and one effect for each option
-    default_distance: NDArray[Any]  # points: how far each strays from the declared defaults
 
 
 class FeatureMap:
@@ -73,10 +72,7 @@ class FeatureMap:
             np.concatenate([(starts[~is_option, None] + np.arange(len(_FREQUENCIES))).ravel(), starts[is_option]]),
             (count, len(self.curve_owners)),
         )
-
-        gaps = np.abs(units - encoding.resting[owners]) * encoding.declared[owners]
-        distances = np.where(is_option, np.sign(gaps), (2 * gaps) ** 2)
-        return Features(positions, curves, np.bincount(rows, distances, count))
+        return Features(positions, curves)
 
     def _warped(self, units: Array) -> Floats:
         plain = units.astype(np.float32)

@@ -3,13 +3,12 @@
 The score y of candidate c, at the point x, on block b is
 
     y = f(x) + level(b) + interaction(b, x) + own(c) + noise,
-    f(x) = Σ_j curve_j(x_j) + joint(x) + slope · default_distance(x).
+    f(x) = Σ_j curve_j(x_j) + joint(x).
 
 Lower is better, and proposals minimise f. All terms are independent and normal, with mean 0:
 
     curve_j      a smooth curve of a range, or an effect for each option, with a variance of its own
     joint        the parameters' interactions, with covariance  signal · ρ(x, x')
-    slope        learnt from the runs, which so decide how far the defaults are trusted; it is never negative
     level        the block's difficulty, with a variance so large that only differences within a block count
     interaction  what this instance favours, with covariance  interaction · ρ(x, x')  within a block
     own          what a candidate's parameters do not explain
@@ -27,7 +26,7 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from slsrace.race.engine.history.results_view import Array
-from slsrace.race.engine.surrogate.features import Features, Floats, Table, dense
+from slsrace.race.engine.surrogate.features import Floats, Table, dense
 from slsrace.race.engine.surrogate.hyperparameters import Hyperparameters
 from slsrace.race.engine.surrogate.training_data import TrainingData
 
@@ -44,20 +43,16 @@ class GaussianProcess:
         self.hyperparameters = hyperparameters
         self.encoding = hyperparameters.feature_map.encoding
         self.settings = hyperparameters.feature_map.settings
-        unscaled = hyperparameters.feature_map(data.points)
-        # The slope has variance 1, and in this unit explains at most a quarter of the scores' variance.
-        self._distance_unit = 0.5 / max(unscaled.default_distance.std(), 1.0)
-        self.features = self._scaled(unscaled)
+        self.features = hyperparameters.feature_map(data.points)
         self.same_block = np.nonzero(data.groups[:, None] == data.groups)
         self.same_candidate = np.nonzero(data.candidates[:, None] == data.candidates)
 
-        positions, curves, distances = self.features
+        positions, curves = self.features
         self._towards_data = -2 * hyperparameters.metric_times(np.ascontiguousarray(dense(positions).T))  # P × n
         self._data_lengths = hyperparameters.squared_lengths(positions)
         self.correlation, self.decay = self.correlations(positions, is_data=True)  # n × n
         # The covariance of f between rows.
         self._prior = curves @ np.ascontiguousarray((dense(curves) * hyperparameters.curve_variances).T)
-        self._prior += np.outer(distances, distances)
         self._prior += np.float32(hyperparameters.signal) * self.correlation
 
         # A row that averages several blocks has less of their noise and interaction.
@@ -69,18 +64,10 @@ class GaussianProcess:
         self.run_noise = hyperparameters.noise + hyperparameters.candidate + hyperparameters.interaction / 2
 
         self._fit(data.normal_scores())
-        if distances @ self.weights < 0:
-            # Straying is no merit in itself. Such a slope would drive every idle parameter from its default.
-            self._prior -= np.outer(distances, distances)
-            self._distance_unit = 0.0
-            self.features = self._scaled(unscaled)
-            self._factor = self._cholesky()
-            self._fit(data.normal_scores())
+        contenders = self.fitted <= np.quantile(self.fitted, self.settings.contender_share)
+        magnitudes = data.magnitudes(contenders)
         for _ in range(self.settings.rescorings):
-            self._fit(data.latent_scores(self.fitted, self.run_noise))
-
-    def embed(self, points: Array) -> Features:
-        return self._scaled(self.hyperparameters.feature_map(points))
+            self._fit(data.latent_scores(self.fitted, self.run_noise, magnitudes))
 
     def correlations(self, positions: Table, is_data: bool = False) -> tuple[Floats, Floats]:
         """ρ and exp(-r) between these positions and the data's, each m × n."""
@@ -98,11 +85,10 @@ class GaussianProcess:
 
     def mean(self, points: Array) -> Array:
         """The posterior mean of f."""
-        positions, curves, distances = self.embed(points)
         hyperparameters, weights = self.hyperparameters, self.weights
+        positions, curves = hyperparameters.feature_map(points)
         mean: Array = curves @ (hyperparameters.curve_variances * (self.features.curves.T @ weights))
         mean += hyperparameters.signal * (self.correlations(positions)[0] @ weights)
-        mean += distances * (self.features.default_distance @ weights)
         return mean.astype(float)
 
     def best_points(self, count: int) -> Array:
@@ -126,10 +112,6 @@ class GaussianProcess:
         inverse: Floats = lower + lower.T
         np.fill_diagonal(inverse, lower.diagonal())
         return inverse
-
-    def _scaled(self, features: Features) -> Features:
-        distances = (features.default_distance * self._distance_unit).astype(np.float32)
-        return features._replace(default_distance=distances)
 
     def _cholesky(self) -> Floats:
         """L, where K = L Lᵀ. Rounding can leave K just short of positive definite, so its diagonal may grow."""

@@ -26,7 +26,7 @@ class PosteriorSamples:
     def __init__(self, model: GaussianProcess, rng: np.random.Generator, temperatures: Array) -> None:
         self._model = model
         hyperparameters, groups = model.hyperparameters, model.data.groups
-        positions, curves, distances = model.features
+        positions, curves = model.features
 
         def normal(size: int, variance: ArrayLike) -> Floats:
             deviations = np.sqrt(np.reshape(variance, (-1, 1))) * temperatures
@@ -47,14 +47,13 @@ class PosteriorSamples:
         scores += normal(groups.max() + 1, LEVEL_VARIANCE)[groups]
         weights = model.weights[:, None] - model.solve(scores)
         self._coefficients += hyperparameters.curve_variances[:, None] * (curves.T @ weights)
-        self._slopes = distances @ weights
         self._joint_weights = np.float32(hyperparameters.signal) * weights
 
     def at(self, points: Array) -> Array:
         """The values, by point and draw."""
-        positions, curves, distances = self._model.embed(points)
+        positions, curves = self._model.hyperparameters.feature_map(points)
         joint = self._model.correlations(positions)[0] @ self._joint_weights + self._prior_joint(positions)
-        values: Array = curves @ self._coefficients + joint + np.outer(distances, self._slopes)
+        values: Array = curves @ self._coefficients + joint
         return values
 
     def _prior_joint(self, positions: Table) -> Floats:

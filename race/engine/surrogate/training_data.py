@@ -52,8 +52,8 @@ class TrainingData:
         self._blocks = [_sorted(results, found) for found in by_size.values()]
         self.repeats = np.repeat([float(len(blocks)) for _, blocks in groups], sizes)
         self.runs = results.horizon
-        by_rank = results.history.rules.objective == "rank"
-        self._magnitude_share = 0.0 if by_rank else results.history.settings.magnitude_share
+        self._settings = results.history.settings
+        self._is_by_rank = results.history.rules.objective == "rank"
 
     def __len__(self) -> int:
         return len(self.candidates)
@@ -66,24 +66,37 @@ class TrainingData:
             scores.append(np.tile(special.ndtri((np.arange(size) + 0.625) / (size + 0.25)), count))
         return self._averaged(scores)
 
-    def latent_scores(self, fitted: Array, noise: float) -> Array:
-        """For each rank, its mean value in simulated blocks of the same candidates, with these means.
+    def magnitudes(self, contenders: NDArray[np.bool_]) -> list[Array] | None:
+        """For an objective that is a mean, each loss less its block's mean. Otherwise None.
+
+        All blocks have one scale, so an instance with rare disasters counts for as much as it does in that mean.
+        In the rows that are not `contenders`, a loss far above its block's median is cut short.
+        """
+        largest = max(float(blocks.spreads.max()) for blocks in self._blocks)
+        if self._is_by_rank or not largest:
+            return None
+        sizes = [blocks.standardised * (blocks.spreads / largest) for blocks in self._blocks]
+        excesses = [each - np.median(each, axis=1, keepdims=True) for each in sizes]
+        gaps = np.abs(np.concatenate(excesses, axis=None))
+        limit = self._settings.longest_loss * np.quantile(gaps[gaps > 0], 0.75)
+        kept = [
+            np.where(contenders[blocks.rows], excess, np.minimum(excess, limit))
+            for blocks, excess in zip(self._blocks, excesses, strict=True)
+        ]
+        return [(each - each.mean(axis=1, keepdims=True)).ravel() for each in kept]
+
+    def latent_scores(self, fitted: Array, noise: float, magnitudes: list[Array] | None) -> Array:
+        """For each rank, its mean value in simulated blocks of the same candidates, blended with any magnitudes.
 
         Unlike plain ranks, these say that a block of close rivals spans less than one of random candidates.
-
-        An objective that is a mean also gets the losses themselves, less their block's mean. They are on one
-        scale for all blocks, so an instance with rare disasters counts for as much as it does in that mean.
         """
-        expected = [_order_statistics(fitted[blocks.rows], noise).ravel() for blocks in self._blocks]
-        largest = max(float(blocks.spreads.max()) for blocks in self._blocks)
-        if not self._magnitude_share or not largest:
-            return self._averaged(expected)
-        measured = [(blocks.standardised * (blocks.spreads / largest)).ravel() for blocks in self._blocks]
-        unit = np.concatenate(expected).std() / np.concatenate(measured).std()
-        share = self._magnitude_share
-        return self._averaged(
-            [(1 - share) * ranks + share * unit * sizes for ranks, sizes in zip(expected, measured, strict=True)]
-        )
+        ranks = [_order_statistics(fitted[blocks.rows], noise).ravel() for blocks in self._blocks]
+        if magnitudes is None:
+            return self._averaged(ranks)
+        share = self._settings.magnitude_share
+        unit = np.concatenate(ranks).std() / max(np.concatenate(magnitudes).std(), 1e-100)
+        blends = [(1 - share) * rank + share * unit * size for rank, size in zip(ranks, magnitudes, strict=True)]
+        return self._averaged(blends)
 
     def _averaged(self, scores: list[Array]) -> Array:
         """By row, with ties sharing their scores, and scaled to a mean square of 1."""
