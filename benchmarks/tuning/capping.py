@@ -50,8 +50,13 @@ def compare(seed, runs):
     capped = tune(solve, space, TRAINING, capping=True, target_time=summed_time(plain) / 2, **options)
     # They take turns, since the machine's speed drifts.
     configs = (space.default(), plain.winner, capped.winner)
-    default, *tuned = np.sum([[solve(each, instance, 1)["cost"] for each in configs] for instance in TESTING], 0)
-    return [(test / default, summed_time(race), race.runs) for test, race in zip(tuned, (plain, capped), strict=True)]
+    default, *tuned = np.sum(
+        [[solve(each, instance, 1)["cost"] for each in configs] for instance in TESTING], 0
+    )
+    return [
+        (test / default, summed_time(race), race.runs)
+        for test, race in zip(tuned, (plain, capped), strict=True)
+    ]
 
 
 def summed_time(result):

@@ -27,14 +27,22 @@ def measure(name, tuner, seed, options):
     """The winner of one race, with its score and the milliseconds that the engine took for each run."""
     warnings.simplefilter("ignore")  # some targets warn of the poor settings that any tuner tries
     target = awkward.TARGETS[name](seed) if name in awkward.TARGETS else load_target(name, options.targets)
-    record = {"target": name, "tuner": tuner, "seed": seed, "runs": options.runs, "objective": options.objective}
+    record = {
+        "target": name,
+        "tuner": tuner,
+        "seed": seed,
+        "runs": options.runs,
+        "objective": options.objective,
+    }
     if tuner == "irace":
         config = irace_winner(target, options.runs, seed, options.objective, options.rscript)
     else:
         changes = dict(change.split("=") for change in tuner.split(";") if "=" in change)
         settings = Settings(**{key: ast.literal_eval(value) for key, value in changes.items()})
         method = "classic" if tuner == "classic" else "guided"
-        engine, seconds = race(target, options.runs, seed, settings, method=method, objective=options.objective)
+        engine, seconds = race(
+            target, options.runs, seed, settings, method=method, objective=options.objective
+        )
         config = winner(engine)
         record["milliseconds"] = 1000 * seconds / options.runs
         record["winner's runs"] = engine.standings()[0].runs

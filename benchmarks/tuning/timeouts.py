@@ -32,7 +32,9 @@ def main():
         branch = Categorical("branch", ["steady", "risky"], default=default)
         space = Space(branch, Real("useful", 0, 1), Real("idle", 0, 1))
         rules = {"runs": RUNS, "cutoff": CUTOFF, "objective": "mean", "capping": capping}
-        results = [tune(solve, space, range(INSTANCES), seed=seed, jobs=1, progress=False, **rules) for seed in seeds]
+        results = [
+            tune(solve, space, range(INSTANCES), seed=seed, jobs=1, progress=False, **rules) for seed in seeds
+        ]
         right = sum(result.winner["branch"] == "steady" for result in results)
         print(f"default {default}, capping {capping}: right in {right} of {len(seeds)}", flush=True)
 

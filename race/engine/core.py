@@ -161,7 +161,9 @@ class Engine:
         is_grid = bool(history.memory.candidate_source)
         if self.rules.method == "classic":
             plan_classic(self.space, race, builder)
-        elif is_grid or (self._sampler is None and builder.remaining and fits_whole(self.space, race, budget)):
+        elif is_grid or (
+            self._sampler is None and builder.remaining and fits_whole(self.space, race, budget)
+        ):
             builder.memory.candidate_source = "grid"
             plan_whole(self.space, race, builder, entered=is_grid)
         else:

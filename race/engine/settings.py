@@ -61,8 +61,8 @@ class Settings:
     prediction_blocks: int = _setting(300)
     # A mean can hang on a rare disaster, so under `mean` no test drops a candidate before this many blocks.
     mean_blocks: int = _setting(20)
-    # Finalists lose the changes from the default that earn less than this each, in deviations of one run.
-    lean_tolerance: float = _setting(0.01)
+    # Finalists lose each change from the default that earns less than this share of their whole predicted gain.
+    lean_share: float = _share(0.012)
 
     # The model's data
 

@@ -9,7 +9,9 @@ from slsrace.race.engine import Candidate, Engine, Outcome, Rules, Run, Stage
 class Race:
     """An engine and a target. `target(config, instance, seed)` returns a cost, None or an Outcome."""
 
-    def __init__(self, space, target, *, instances=20, seed=1, candidates=(), sampler=None, settings=None, **rules):
+    def __init__(
+        self, space, target, *, instances=20, seed=1, candidates=(), sampler=None, settings=None, **rules
+    ):
         self.target, self.stages, self.outcomes = target, [], {}
         self._arguments = (space, instances, Rules(seed=seed, **rules))
         self._options = {"candidates": candidates, "sampler": sampler, "settings": settings}

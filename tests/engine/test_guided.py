@@ -157,7 +157,11 @@ def test_the_winner_keeps_the_defaults_that_do_not_matter(race):
     idle = [Categorical(f"switch{place}", ["a", "b", "c"], default="b") for place in range(4)]
     idle += [Real(f"knob{place}", 0, 1, default=0.2) for place in range(4)]
     space = Space(Real("x", 0, 1, default=0.1), *idle)
-    winner = race(space, lambda config, *block: luck(config, *block).gauss(abs(config["x"] - 0.7), 0.1)).run(300).winner
+    winner = (
+        race(space, lambda config, *block: luck(config, *block).gauss(abs(config["x"] - 0.7), 0.1))
+        .run(300)
+        .winner
+    )
     assert winner["x"] == pytest.approx(0.7, abs=0.1)
     assert len(winner.items() - space.default().items()) <= 4  # a random choice would change nearly 8
 

@@ -95,7 +95,9 @@ def test_derivatives_match_finite_differences(model):
         return np.r_[-0.5 * (fit + np.linalg.slogdet(covariance)[1]), covariance @ weights]
 
     steps = 0.01 * np.eye(len(start.vector))
-    changes = [likelihood_and_product(start.vector + s) - likelihood_and_product(start.vector - s) for s in steps]
+    changes = [
+        likelihood_and_product(start.vector + s) - likelihood_and_product(start.vector - s) for s in steps
+    ]
     expected = np.array(changes).T / 0.02
     found = derivatives(model, model.inverse())
     assert found.gradient == pytest.approx(expected[0], abs=0.01, rel=0.01)

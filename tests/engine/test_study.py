@@ -92,7 +92,9 @@ def test_the_winner_keeps_the_samplers_constraints(race, default):
 def test_a_grid_is_kept_to_and_its_best_point_wins(race):
     values = [0.0, 0.25, 0.5, 0.75, 1.0]
     done = race(PLANE, bowl, sampler=samplers.GridSampler({"x": values[::2], "y": values})).run(150)
-    assert {tuple(config.values()) for config in done.configs} == {(x, y) for x in values[::2] for y in values}
+    assert {tuple(config.values()) for config in done.configs} == {
+        (x, y) for x in values[::2] for y in values
+    }
     assert done.winner == {"x": 0.0, "y": 0.75}
     assert len(done.blocks(done.winner)) > 20
 

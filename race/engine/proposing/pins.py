@@ -29,9 +29,7 @@ class Pins:
     Ranges, choices with many options, and influential parameters are pinned most often.
     """
 
-    def __init__(
-        self, model: GaussianProcess, held: NDArray[np.bool_], rng: np.random.Generator
-    ) -> None:
+    def __init__(self, model: GaussianProcess, held: NDArray[np.bool_], rng: np.random.Generator) -> None:
         encoding = self._encoding = model.encoding
         settings = model.settings
         count = len(held)

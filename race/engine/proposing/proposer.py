@@ -73,7 +73,9 @@ class Proposer:
         fresh = list(history.candidates.values())[len(self._points) :]
         self._points = np.vstack([self._points, self._encoding.points(each.config for each in fresh)])
         self._replay_study()
-        self._warming_up = results.horizon < min(settings.warm_up_share * stage.budget, settings.longest_warm_up)
+        self._warming_up = results.horizon < min(
+            settings.warm_up_share * stage.budget, settings.longest_warm_up
+        )
         # Capping needs a good leader early, since its times bound all others.
         needed_early = history.rules.capping or self._users_sampler is not None
         if self._warming_up and stage.remaining and not needed_early:
@@ -124,7 +126,9 @@ class Proposer:
             return None
         encoding, reach = self._encoding, np.geomspace(1, 10, 30)
         starts = np.repeat(encoding.points([proposal.config]), len(reach), axis=0)
-        points = np.vstack([encoding.step(starts, self._rng, reach, reach / 20), encoding.sample(self._rng, 50)])
+        points = np.vstack(
+            [encoding.step(starts, self._rng, reach, reach / 20), encoding.sample(self._rng, 50)]
+        )
         others = self._proposals(points, "sample")
         return next((each for each in others if not stage.has_run(stage.number(each.config), block)), None)
 
@@ -143,7 +147,9 @@ class Proposer:
         """Random configurations. The more parameters, the fewer of those work, so more vary the default."""
         encoding, rng = self._encoding, self._rng
         points: Array = encoding.sample(rng, count)
-        share = max(1 - self._settings.blind_parameters / encoding.usually_active, 0) * encoding.declared.mean()
+        share = (
+            max(1 - self._settings.blind_parameters / encoding.usually_active, 0) * encoding.declared.mean()
+        )
         near = rng.binomial(count, share)
         changes = np.full(near, max(2.0, encoding.usually_active / 8))
         points[:near] = encoding.step(np.tile(encoding.default, (near, 1)), rng, changes, np.full(near, 0.25))
@@ -170,7 +176,9 @@ class Proposer:
         history = self._history
         earlier = history.memory.horizon if self._told else 0
         ran = {history.runs[number].candidate for number in range(earlier + 1, results.horizon + 1)}
-        estimates = self.predictions(sorted(ran.union(range(1, min(len(self._points), _REFERENCE_CANDIDATES) + 1))))
+        estimates = self.predictions(
+            sorted(ran.union(range(1, min(len(self._points), _REFERENCE_CANDIDATES) + 1)))
+        )
         reference = [value for number, value in estimates.items() if number <= _REFERENCE_CANDIDATES]
         centre, spread = np.mean(reference), np.std(reference) or 1.0
         awaited = [each for each in sorted(ran) if self._study.awaits(history.candidates[each].config)]

@@ -47,8 +47,11 @@ def posterior_optima(model: GaussianProcess, rng: np.random.Generator, count: in
     """The minimum of the posterior mean, and then those of ever bolder draws, each made lean."""
     settings = model.settings
     samples = PosteriorSamples(model, rng, np.linspace(0, settings.finalist_temperature, count))
-    points = local_search(model, samples.at, starting_pool(model, rng), rng, _THOROUGHNESS * settings.search_rounds)
-    tolerance = settings.lean_tolerance * np.sqrt(model.run_noise)
+    points = local_search(
+        model, samples.at, starting_pool(model, rng), rng, _THOROUGHNESS * settings.search_rounds
+    )
+    default, best = model.mean(np.array([model.encoding.default, points[0]]))
+    tolerance = settings.lean_share * max(default - best, 0.0)
     return np.array([lean(model, point, tolerance) for point in points])
 
 

@@ -13,7 +13,9 @@ def newcomer_bounds(results: ResultsView, leader: int, blocks: Sequence[int]) ->
     return {block: _useful(results, slack * time) for block, time in _times(results, leader, blocks).items()}
 
 
-def rival_bound(results: ResultsView, leader: int, rival: int, blocks: Sequence[int], block: int) -> float | None:
+def rival_bound(
+    results: ResultsView, leader: int, rival: int, blocks: Sequence[int], block: int
+) -> float | None:
     """The time on `block` at which a rival is so far behind the leader that it leaves the race.
 
     As in ParamILS (Hutter et al., 2009), it is the rival's total that is bounded, by the leader's total.
@@ -23,7 +25,9 @@ def rival_bound(results: ResultsView, leader: int, rival: int, blocks: Sequence[
     slack = results.history.settings.capping_slack
     credit = slack * sum(leaders.values()) - sum(_times(results, rival, list(leaders)).values())
     # One unlucky run must not end a rival that has little credit yet.
-    least = 3 * slack * max(leaders[block], sum(leaders.values()) / len(leaders)) if block in leaders else None
+    least = (
+        3 * slack * max(leaders[block], sum(leaders.values()) / len(leaders)) if block in leaders else None
+    )
     return None if least is None else _useful(results, max(credit, least))
 
 

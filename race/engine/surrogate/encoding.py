@@ -85,7 +85,9 @@ class Encoding:
         nearby = here + width * rng.standard_normal(len(rows))
         moved[rows, columns] = np.where(self.unordered[columns], other_option, nearby)
         # A number would never hit its default by chance.
-        undone = self.declared[columns] & (here != self.resting[columns]) & (rng.random(len(rows)) < _UNDO_SHARE)
+        undone = (
+            self.declared[columns] & (here != self.resting[columns]) & (rng.random(len(rows)) < _UNDO_SHARE)
+        )
         moved[rows[undone], columns[undone]] = self.resting[columns[undone]]
         return moved
 

@@ -45,7 +45,9 @@ class FeatureMap:
         self.settings = settings
         owners = np.arange(len(encoding.levels))
         self.position_owners = np.repeat(owners, np.where(encoding.unordered, encoding.levels, 1))
-        self.curve_owners = np.repeat(owners, np.where(encoding.unordered, encoding.levels, len(_FREQUENCIES)))
+        self.curve_owners = np.repeat(
+            owners, np.where(encoding.unordered, encoding.levels, len(_FREQUENCIES))
+        )
         self._first_position = np.searchsorted(self.position_owners, owners)
         self._first_curve = np.searchsorted(self.curve_owners, owners)
         self._is_sparse = encoding.usually_active < _SPARSE_SHARE * len(owners)
@@ -69,7 +71,9 @@ class FeatureMap:
         curves = self._table(
             np.concatenate([cosines.ravel(), np.ones(is_option.sum(), np.float32)]),
             np.concatenate([rows[~is_option].repeat(len(_FREQUENCIES)), rows[is_option]]),
-            np.concatenate([(starts[~is_option, None] + np.arange(len(_FREQUENCIES))).ravel(), starts[is_option]]),
+            np.concatenate(
+                [(starts[~is_option, None] + np.arange(len(_FREQUENCIES))).ravel(), starts[is_option]]
+            ),
             (count, len(self.curve_owners)),
         )
         return Features(positions, curves)
@@ -79,7 +83,9 @@ class FeatureMap:
         bent = 0.5 + np.arcsin(np.clip(2 * plain - 1, -1, 1)) / np.pi
         return np.asarray(plain + self.settings.warp * (bent - plain), dtype=np.float32)
 
-    def _table(self, values: Floats, rows: NDArray[Any], columns: NDArray[Any], shape: tuple[int, int]) -> Table:
+    def _table(
+        self, values: Floats, rows: NDArray[Any], columns: NDArray[Any], shape: tuple[int, int]
+    ) -> Table:
         if self._is_sparse:
             return sparse.csr_array((values, (rows, columns)), shape)
         table = np.zeros(shape, np.float32)

@@ -28,7 +28,9 @@ class Derivatives(NamedTuple):
     gradient: NDArray[Any]
 
 
-def fitted_model(feature_map: FeatureMap, data: TrainingData, earlier: Memory, memory: Memory) -> GaussianProcess:
+def fitted_model(
+    feature_map: FeatureMap, data: TrainingData, earlier: Memory, memory: Memory
+) -> GaussianProcess:
     """The model with the `earlier` stage's hyperparameters. Those for the next stage go into `memory`."""
     settings = feature_map.settings
     stored = Hyperparameters.from_json(feature_map, earlier.hyperparameters)
@@ -84,14 +86,18 @@ def _by_curves(model: GaussianProcess, inverse: Floats) -> Derivatives:
     fits = curves.T @ model.weights
     traces = np.einsum("ji,ij->j", curves.T @ inverse, columns)
     gradient = 0.5 * (fits**2 - traces) * variances
-    return _summed_by_owner(columns * (fits * variances), gradient, model.hyperparameters.feature_map.curve_owners)
+    return _summed_by_owner(
+        columns * (fits * variances), gradient, model.hyperparameters.feature_map.curve_owners
+    )
 
 
 def _by_variances(model: GaussianProcess, inverse: Floats) -> Derivatives:
     """By the logarithm of a term's variance, K_i is that term's covariance."""
     hyperparameters, weights = model.hyperparameters, model.weights
     effects = [hyperparameters.signal * (model.correlation @ weights)]
-    traces = [hyperparameters.signal * float(np.einsum("ij,ij->i", inverse, model.correlation).sum(dtype=float))]
+    traces = [
+        hyperparameters.signal * float(np.einsum("ij,ij->i", inverse, model.correlation).sum(dtype=float))
+    ]
     every = np.arange(len(weights))
     for (rows, columns), values in (
         (model.same_block, model.interactions),
@@ -126,13 +132,17 @@ def _by_metric(model: GaussianProcess, inverse: Floats) -> tuple[Derivatives, li
     halves = hyperparameters.widths**2 / 2
     effects = positions * (2 * smoothed - positions * weighted_sums) - weighted @ (table * table)
     gradient = np.einsum("ij,ij->j", pulls, positions)
-    by_lengths = _summed_by_owner(effects * halves, gradient * halves, hyperparameters.feature_map.position_owners)
+    by_lengths = _summed_by_owner(
+        effects * halves, gradient * halves, hyperparameters.feature_map.position_owners
+    )
 
     tilted = hyperparameters.tilted
     shifts = positions[:, tilted]
     by_directions = []
     for projection in (table @ hyperparameters.directions).T[:, :, None]:
-        effects = projection * smoothed[:, tilted] + shifts * (weighted @ projection - projection * weighted_sums)
+        effects = projection * smoothed[:, tilted] + shifts * (
+            weighted @ projection - projection * weighted_sums
+        )
         effects -= weighted @ (projection * shifts)
         by_directions.append(Derivatives(effects, projection[:, 0] @ pulls[:, tilted]))
     return by_lengths, by_directions

@@ -48,7 +48,9 @@ class GaussianProcess:
         self.same_candidate = np.nonzero(data.candidates[:, None] == data.candidates)
 
         positions, curves = self.features
-        self._towards_data = -2 * hyperparameters.metric_times(np.ascontiguousarray(dense(positions).T))  # P × n
+        self._towards_data = -2 * hyperparameters.metric_times(
+            np.ascontiguousarray(dense(positions).T)
+        )  # P × n
         self._data_lengths = hyperparameters.squared_lengths(positions)
         self.correlation, self.decay = self.correlations(positions, is_data=True)  # n × n
         # The covariance of f between rows.

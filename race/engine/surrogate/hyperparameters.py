@@ -28,7 +28,12 @@ class Hyperparameters:
         self.tilted = np.sort(most_varied[: settings.direction_positions])
 
         medians = [settings.curve_prior / active] * count + [settings.length_prior / active] * count
-        medians += [settings.signal_prior, settings.interaction_prior, settings.candidate_prior, settings.noise_prior]
+        medians += [
+            settings.signal_prior,
+            settings.interaction_prior,
+            settings.candidate_prior,
+            settings.noise_prior,
+        ]
         is_option = encoding.unordered[feature_map.position_owners[self.tilted]]
         # An option has a column to itself and its rival another, so each gets half of a range's weight.
         weights = np.tile(np.where(is_option, 0.5, 1.0), settings.directions)
@@ -49,7 +54,9 @@ class Hyperparameters:
 
     def metric_times(self, columns: Floats) -> Floats:
         """M times `columns`, where M = diag(widths²) + directions directionsᵀ is too large to store."""
-        product: Floats = self.widths[:, None] ** 2 * columns + self.directions @ (self.directions.T @ columns)
+        product: Floats = self.widths[:, None] ** 2 * columns + self.directions @ (
+            self.directions.T @ columns
+        )
         return product
 
     def squared_lengths(self, positions: Table) -> Floats:

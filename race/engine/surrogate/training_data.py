@@ -95,7 +95,9 @@ class TrainingData:
             return self._averaged(ranks)
         share = self._settings.magnitude_share
         unit = np.concatenate(ranks).std() / max(np.concatenate(magnitudes).std(), 1e-100)
-        blends = [(1 - share) * rank + share * unit * size for rank, size in zip(ranks, magnitudes, strict=True)]
+        blends = [
+            (1 - share) * rank + share * unit * size for rank, size in zip(ranks, magnitudes, strict=True)
+        ]
         return self._averaged(blends)
 
     def _averaged(self, scores: list[Array]) -> Array:
