@@ -36,9 +36,11 @@ class Settings:
     # Random candidates give the model something to fit. It chooses better than they do, so they are few.
     warm_up_share: float = _share(0.14)
     longest_warm_up: int = _setting(140)
-    # Random values work for about this many active parameters. With more, the warm-up also varies the default.
+    # Random values work for about this many active parameters.
+    # With more, the warm-up also varies the default.
     blind_parameters: float = _setting(8.0)
-    # A stage costs one fit of the model, so it has this many runs, or fewer to leave a short race enough stages.
+    # A stage costs one fit of the model,
+    # so it has this many runs, or fewer to leave a short race enough stages.
     usual_stage: int = _setting(20, 2)
     smallest_stage: int = _setting(10, 2)
     fewest_stages: int = _setting(24, 1)
@@ -47,12 +49,14 @@ class Settings:
     # Newcomers on one block. Ranks say little in a small block, but a mean needs many instances to be right.
     rank_block_size: int = _setting(20, 2)
     mean_block_size: int = _setting(10, 2)
-    # The leader is challenged each time the race has grown by this factor, so that a stopped race has a good one.
+    # The leader is challenged each time the race has grown by this factor,
+    # so that a stopped race has a good one.
     challenge_growth: float = _setting(1.5, 1)
 
     # The final
 
-    # The final guards against a wrong model. A longer one takes runs from the search, and finds no better winner.
+    # The final guards against a wrong model.
+    # A longer one takes runs from the search, and finds no better winner.
     final_share: float = _share(0.1)
     finalists: int = _setting(3, 1)
     # Finalists are the optima of draws up to this temperature, so that they differ where the model is unsure.
@@ -61,22 +65,25 @@ class Settings:
     prediction_blocks: int = _setting(300)
     # A mean can hang on a rare disaster, so under `mean` no test drops a candidate before this many blocks.
     mean_blocks: int = _setting(20)
-    # Finalists lose each change from the default that earns less than this share of their whole predicted gain.
+    # A finalist loses each change from the default that earns less than this share of its predicted gain.
     lean_share: float = _share(0.012)
 
     # The model's data
 
     # A fit costs the cube of its rows. This is their limit for 1,000 runs.
     model_rows: int = _setting(900, 10)
-    # Under a mean, this share of a score is the loss itself. The rest is its rank, which outliers cannot drown.
+    # Under a mean, this share of a score is the loss itself.
+    # The rest is its rank, which outliers cannot drown.
     magnitude_share: float = _share(0.95)
-    # Only this share of the candidates, the best by rank, has its disasters counted in full. Those of the rest
+    # Only this share of the candidates, the best by rank, has its disasters counted in full.
+    # Those of the rest
     # would drown all small effects, so they count as this many usual losses.
     contender_share: float = _share(0.4)
     longest_loss: float = _positive(2.0)
     # How often ranks are put on one scale by simulating their blocks from the latest fit.
     rescorings: int = _setting(3)
-    # Programs change fastest near the ends of a range, as at a rate of nearly 1, so an arcsine widens the ends.
+    # Programs change fastest near the ends of a range,
+    # as at a rate of nearly 1, so an arcsine widens the ends.
     warp: float = _share(0.9)
     # Two options differ about as much as two values that are a third of a range apart.
     option_length: float = _positive(0.2)
@@ -102,7 +109,8 @@ class Settings:
     # The first fit takes several steps. After that, one step each time the runs grow by this factor keeps up.
     first_newton_steps: int = _setting(6)
     refit_growth: float = _setting(1.1, 1)
-    # A step goes this share of Newton's way, and at most this many prior deviations, so that it never overshoots.
+    # A step goes this share of Newton's way,
+    # and at most this many prior deviations, so that it never overshoots.
     newton_share: float = _share(0.7)
     longest_newton_step: float = _positive(0.5)
 
@@ -110,7 +118,8 @@ class Settings:
 
     # A smooth model is too sure of itself, so early draws are bolder than the posterior, which is 1.
     temperature: tuple[float, float] = _setting((2.0, 0.6))
-    # A fit to one broad valley hides narrow ones, so early draws come from a rougher model than the fitted one.
+    # A fit to one broad valley hides narrow ones,
+    # so early draws come from a rougher model than the fitted one.
     roughness: tuple[float, float] = _setting((1.4, 0.0))
     # The share of draws that hold one parameter at a random value, and so give other branches a tuned trial.
     pinned_share: tuple[float, float] = _share((1.0, 0.4))
@@ -118,10 +127,11 @@ class Settings:
     pinned_temperature: float = _setting(0.55)
     # Pins start from this best share of the candidates.
     pinned_elites: float = _share(0.1)
-    # This share of a range's pins lies near an elite's value, about this many units away, to walk along a valley.
+    # To walk along a valley, this share of a range's pins lies about this far from an elite's value.
     near_pin_share: float = _share(0.5)
     near_pin_reach: float = _setting(0.2)
-    # The model is least sure at the ends of a range, where few optima lie, so draws pay this much for each end.
+    # The model is least sure at the ends of a range, where few optima lie,
+    # so draws pay this much for each end.
     edge_cost: float = _setting(0.16)
     # The local search that minimises a draw. It is short, since the exact minimum of a draw tries no better.
     search_rounds: int = _setting(5, 1)

@@ -153,17 +153,20 @@ def test_the_mean_avoids_a_branch_that_is_faster_but_sometimes_times_out(race, s
     assert len(done.blocks(done.winner)) >= 15
 
 
-def test_the_winner_keeps_the_defaults_that_do_not_matter(race):
+def test_winners_lose_changes_that_earn_nothing(race):
     idle = [Categorical(f"switch{place}", ["a", "b", "c"], default="b") for place in range(4)]
     idle += [Real(f"knob{place}", 0, 1, default=0.2) for place in range(4)]
     space = Space(Real("x", 0, 1, default=0.1), *idle)
-    winner = (
-        race(space, lambda config, *block: luck(config, *block).gauss(abs(config["x"] - 0.7), 0.1))
-        .run(300)
-        .winner
-    )
-    assert winner["x"] == pytest.approx(0.7, abs=0.1)
-    assert len(winner.items() - space.default().items()) <= 4  # a random choice would change nearly 8
+
+    def target(config, *block):
+        return luck(config, *block).gauss(abs(config["x"] - 0.7), 0.1)
+
+    def changes(settings):
+        winners = [race(space, target, seed=seed, settings=settings).run(200).winner for seed in range(4)]
+        assert [winner["x"] for winner in winners] == pytest.approx([0.7] * 4, abs=0.1)
+        return sum(len(winner.items() - space.default().items()) for winner in winners)
+
+    assert changes(Settings()) < changes(Settings(lean_share=0))
 
 
 def test_poor_defaults_in_a_large_space_are_left_behind(race):

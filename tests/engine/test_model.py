@@ -1,12 +1,15 @@
 """The model, against the textbook's formulas in double precision."""
 
+import itertools
 import random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from slsrace.race.engine import Engine, Outcome, Rules, Settings
 from slsrace.race.engine.history.results_view import ResultsView
+from slsrace.race.engine.proposing.thompson import lean
 from slsrace.race.engine.surrogate.encoding import Encoding
 from slsrace.race.engine.surrogate.features import FeatureMap, dense
 from slsrace.race.engine.surrogate.fitting import derivatives
@@ -102,6 +105,18 @@ def test_derivatives_match_finite_differences(model):
     found = derivatives(model, model.inverse())
     assert found.gradient == pytest.approx(expected[0], abs=0.01, rel=0.01)
     assert found.effects == pytest.approx(expected[1:], abs=0.01, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_lean_point_is_the_best_of_all_ways_to_undo_changes(seed):
+    rng = np.random.default_rng(seed)
+    encoding = Encoding(Space(*(Real(f"p{place}", 0, 1, default=0.25) for place in range(6))))
+    point, slopes, tolerance = rng.random(6), rng.normal(size=6), 0.1
+    undone = np.array(list(itertools.product([False, True], repeat=6)))
+    ways = np.where(undone, 0.25, point)
+    best = ways[np.argmin(ways @ slopes + tolerance * (~undone).sum(axis=1))]
+    linear = SimpleNamespace(encoding=encoding, mean=lambda points: points @ slopes)
+    assert lean(linear, point, tolerance) == pytest.approx(best)
 
 
 @pytest.mark.parametrize(

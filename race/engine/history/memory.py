@@ -44,7 +44,8 @@ class Memory:
     # The surrogate's hyperparameters, in hundredths, and how many runs were known when they last changed.
     hyperparameters: list[int] | None = None
     last_refit: int = 0
-    # This stage's calls to Optuna's study: the candidates and values told, and then how many it was asked for.
+    # This stage's calls to Optuna's study: the candidates and values told,
+    # and then how many it was asked for.
     told: list[tuple[int, float]] = field(default_factory=list)
     asked: int = 0
 

@@ -20,7 +20,8 @@ def thompson_points(model: GaussianProcess, rng: np.random.Generator, count: int
         a(x) = f(x) + edge_cost · Σ_j u_j¹⁶,
 
     where f is a draw from the posterior, and u_j in [-1, 1] is the place of x in the range of parameter j.
-    With `progress`, the share of the budget that is spent, draws get smoother and cooler, and fewer are pinned.
+    `progress` is the share of the budget that is spent. Later draws are smoother and cooler, and fewer
+    are pinned.
     """
     settings = model.settings
     if roughness := float(np.interp(progress, (0, 1), settings.roughness)):
@@ -58,7 +59,8 @@ def posterior_optima(model: GaussianProcess, rng: np.random.Generator, count: in
 def lean(model: GaussianProcess, point: Array, tolerance: float) -> Array:
     """The point without those changes from the declared defaults that earn less than `tolerance` each.
 
-    Changes are undone in the order of what each earns alone. A second pass finds those that the first blocked.
+    Changes are undone in the order of what each earns alone.
+    A second pass finds those that the first blocked.
     """
     encoding = model.encoding
     for _ in range(2):

@@ -116,7 +116,7 @@ class GaussianProcess:
         return inverse
 
     def _cholesky(self) -> Floats:
-        """L, where K = L Lᵀ. Rounding can leave K just short of positive definite, so its diagonal may grow."""
+        """L, where K = L Lᵀ. Where rounding leaves K short of positive definite, its diagonal grows."""
         jitter = _JITTER
         while True:
             covariance = self._prior.copy()

@@ -71,7 +71,7 @@ class Hyperparameters:
         return np.bincount(self.feature_map.position_owners, squares).astype(float)
 
     def roughened(self, amount: float) -> Hyperparameters:
-        """With less variance in the curves, and more in a joint term that varies faster. 0 changes nothing."""
+        """With less variance in the curves, and more in a joint term that varies faster."""
         count = len(self.feature_map.encoding.levels)
         factors = np.repeat([0.2, 3.0, 2.5], [count, count, 1])
         vector = self.vector.copy()

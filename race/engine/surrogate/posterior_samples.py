@@ -33,7 +33,7 @@ class PosteriorSamples:
             result: Floats = (rng.standard_normal((size, len(temperatures))) * deviations).astype(np.float32)
             return result
 
-        # The spectrum of Matérn's correlation is Student's t with 3 degrees of freedom and the scale matrix M.
+        # The spectrum of Matérn's correlation is Student's t with 3 degrees of freedom, scaled by M.
         widths, directions = hyperparameters.widths, hyperparameters.directions
         frequencies = widths[:, None] * rng.standard_normal((len(widths), _COSINES), dtype=np.float32)
         frequencies += directions @ rng.standard_normal((directions.shape[1], _COSINES), dtype=np.float32)

@@ -69,7 +69,7 @@ class TrainingData:
     def magnitudes(self, contenders: NDArray[np.bool_]) -> list[Array] | None:
         """For an objective that is a mean, each loss less its block's mean. Otherwise None.
 
-        All blocks have one scale, so an instance with rare disasters counts for as much as it does in that mean.
+        All blocks have one scale, so an instance with rare disasters counts as much as in that mean.
         In the rows that are not `contenders`, a loss far above its block's median is cut short.
         """
         largest = max(float(blocks.spreads.max()) for blocks in self._blocks)
@@ -86,7 +86,7 @@ class TrainingData:
         return [(each - each.mean(axis=1, keepdims=True)).ravel() for each in kept]
 
     def latent_scores(self, fitted: Array, noise: float, magnitudes: list[Array] | None) -> Array:
-        """For each rank, its mean value in simulated blocks of the same candidates, blended with any magnitudes.
+        """For each rank, its mean value in simulated blocks of the same candidates, blended with magnitudes.
 
         Unlike plain ranks, these say that a block of close rivals spans less than one of random candidates.
         """
