@@ -97,7 +97,7 @@ class Arrays:
         """The units of these codes. A choice or an integer lies in the middle of its share of the scale."""
         columns = codes.T
         units = np.full(columns.shape, np.nan)
-        for position in np.flatnonzero(~np.isnan(columns).all(axis=1)):
+        for position in np.flatnonzero(~np.isnan(columns).all(axis=1)).tolist():
             node = self._nodes[position]
             parameter, column = node.parameter, columns[node.position]
             if isinstance(parameter, Choice):

@@ -51,9 +51,9 @@ class Pins:
 
     def starting_points(self, pool: Array, rng: np.random.Generator) -> Array:
         """The elites, and some of the pool, with the pinned values. Few points have those by chance."""
-        columns, values, starts = (
-            each.repeat(_STARTS_FROM_POOL, axis=0) for each in (self._columns, self._units, self._starts)
-        )
+        columns = self._columns.repeat(_STARTS_FROM_POOL)
+        values = self._units.repeat(_STARTS_FROM_POOL)
+        starts = self._starts.repeat(_STARTS_FROM_POOL, axis=0)
         units = self._encoding.filled(pool[rng.integers(len(pool), size=len(starts))])
         units[np.arange(len(units)), columns] = values
         return np.vstack([self._starts, self._encoding.allowed(units, starts)])

@@ -115,7 +115,8 @@ def _order_statistics(means: Array, noise: float) -> Array:
     """For each line of means, the expected sorted values once noise is added, less their average."""
     luck = np.sqrt(noise) * np.random.default_rng(0).standard_normal((_SIMULATIONS, 1, means.shape[1]))
     expected: Array = np.sort(np.sort(means) + np.vstack([luck, -luck])).mean(axis=0)
-    return expected - expected.mean(axis=1, keepdims=True)
+    expected -= expected.mean(axis=1, keepdims=True)
+    return expected
 
 
 def _sorted(results: ResultsView, blocks: list[tuple[int, list[int]]]) -> _Blocks:
