@@ -39,7 +39,7 @@ def plan_whole(space: Space, race: FRace, stage: StageBuilder, entered: bool) ->
         race.admit(stage.enter(config, "grid") for config in space.grid())
     # While there is budget, the runner-up stays, and may yet undo an unlucky test.
     last = not stage.remaining
-    race.eliminate(last=last, spare=1 if last or race.rules.deterministic else 2)
+    race.eliminate(last=last, min_survivors=1 if last or race.rules.deterministic else 2)
     if len(race.survivors) > 1 or not race.blocks:
         race.advance(stage, stage_size(stage))
 
@@ -58,7 +58,7 @@ def _places(race: FRace, stage: StageBuilder) -> int:
     affordable = int(stage.remaining // runs_each)
     if not race.blocks:
         return max(affordable - 1, 1)
-    decided = len(race.survivors) == 1 or (race.complete and not race.waiting)
+    decided = len(race.survivors) == 1 or (race.results_are_exact and not race.waiting)
     return affordable if decided or affordable > 2 * len(stage.history.candidates) else 0
 
 

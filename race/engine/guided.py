@@ -70,7 +70,11 @@ class GuidedStage:
             self._race.admit([known[int(results.table(known, [0]).argmin())]])
 
     def _plan_intensification(self) -> None:
-        """Between the start and the final, the race only keeps a good leader, at little cost."""
+        """Before the final, challenge the leader now and then with one candidate.
+
+        After the blocks of a first test, only the better one stays, whether or not its lead is significant.
+        The user's own candidates get twice as many blocks.
+        """
         race, stage = self._race, self._stage
         if race.depth >= race.first_test:
             had_their_chance = race.depth >= min(2 * race.first_test, race.most_blocks)
@@ -113,8 +117,9 @@ class GuidedStage:
         repeats = self._repeats()
         proposals = self._proposer.newcomers(max(min(self._size, room) // repeats - 1, 1), stage)
         settings = self._settings
-        block_size = settings.rank_block_size if self._rules.objective == "rank" else settings.mean_block_size
-        groups = max(round(len(proposals) / block_size), 1)
+        by_rank = self._rules.objective == "rank"
+        per_block = settings.newcomers_per_rank_block if by_rank else settings.newcomers_per_mean_block
+        groups = max(round(len(proposals) / per_block), 1)
         for group in range(groups):
             for _ in range(repeats):
                 self._plan_block(proposals[group::groups], with_survivors=group == 0)

@@ -47,8 +47,8 @@ class Settings:
     # Later stages add this share of all runs so far, since fewer would hardly change the model.
     stage_growth: float = _share(1 / 16)
     # Newcomers on one block. Ranks say little in a small block, but a mean needs many instances to be right.
-    rank_block_size: int = _setting(20, 2)
-    mean_block_size: int = _setting(10, 2)
+    newcomers_per_rank_block: int = _setting(20, 2)
+    newcomers_per_mean_block: int = _setting(10, 2)
     # The leader is challenged each time the race has grown by this factor,
     # so that a stopped race has a good one.
     challenge_growth: float = _setting(1.5, 1)
@@ -64,7 +64,7 @@ class Settings:
     # In ordering survivors, the model's prediction counts as this many blocks, since it pools all runs.
     prediction_blocks: int = _setting(300)
     # A mean can hang on a rare disaster, so under `mean` no test drops a candidate before this many blocks.
-    mean_blocks: int = _setting(20)
+    blocks_before_mean_test: int = _setting(20)
     # A finalist loses each change from the default that earns less than this share of its predicted gain.
     lean_share: float = _share(0.012)
 

@@ -9,7 +9,7 @@ import pytest
 
 from slsrace.race.engine import Engine, Outcome, Rules, Settings
 from slsrace.race.engine.history.results_view import ResultsView
-from slsrace.race.engine.proposing.thompson import lean
+from slsrace.race.engine.proposing.thompson import revert_to_defaults
 from slsrace.race.engine.surrogate.encoding import Encoding
 from slsrace.race.engine.surrogate.features import FeatureMap, dense
 from slsrace.race.engine.surrogate.fitting import derivatives
@@ -116,14 +116,20 @@ def test_a_lean_point_is_the_best_of_all_ways_to_undo_changes(seed):
     ways = np.where(undone, 0.25, point)
     best = ways[np.argmin(ways @ slopes + tolerance * (~undone).sum(axis=1))]
     linear = SimpleNamespace(encoding=encoding, mean=lambda points: points @ slopes)
-    assert lean(linear, point, tolerance) == pytest.approx(best)
+    assert revert_to_defaults(linear, point, tolerance) == pytest.approx(best)
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"rank_block_size": 1}, "rank_block_size must be a whole number of at least 2, not 1"),
-        ({"rank_block_size": 2.5}, "rank_block_size must be a whole number of at least 2, not 2.5"),
+        (
+            {"newcomers_per_rank_block": 1},
+            "newcomers_per_rank_block must be a whole number of at least 2, not 1",
+        ),
+        (
+            {"newcomers_per_rank_block": 2.5},
+            "newcomers_per_rank_block must be a whole number of at least 2, not 2.5",
+        ),
         ({"warp": float("nan")}, "warp must be a number from 0 to 1, not nan"),
         ({"temperature": 1.0}, "temperature must be a pair of numbers of at least 0, not 1.0"),
         ({"edge_cost": "0.1"}, "edge_cost must be a number of at least 0, not '0.1'"),

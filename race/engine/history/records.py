@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 Method = Literal["guided", "classic"]
+# `results_view.losses` puts costs on an objective's scale. Elsewhere, all but "rank" are taken to be means.
 Objective = Literal["rank", "mean", "log-mean"]
 
 

@@ -1,4 +1,4 @@
-"""The model's proposals: newcomers by Thompson sampling, and lean optima for the race."""
+"""The model's proposals: newcomers by Thompson sampling, and the optima that challenge the leader."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def thompson_points(model: GaussianProcess, rng: np.random.Generator, count: int
 
 
 def posterior_optima(model: GaussianProcess, rng: np.random.Generator, count: int) -> Array:
-    """The minimum of the posterior mean, and then those of ever bolder draws, each made lean."""
+    """The minimum of the posterior mean, and then those of ever bolder draws, without their idle changes."""
     settings = model.settings
     samples = PosteriorSamples(model, rng, np.linspace(0, settings.finalist_temperature, count))
     points = local_search(
@@ -53,10 +53,10 @@ def posterior_optima(model: GaussianProcess, rng: np.random.Generator, count: in
     )
     default, best = model.mean(np.array([model.encoding.default, points[0]]))
     tolerance = settings.lean_share * max(default - best, 0.0)
-    return np.array([lean(model, point, tolerance) for point in points])
+    return np.array([revert_to_defaults(model, point, tolerance) for point in points])
 
 
-def lean(model: GaussianProcess, point: Array, tolerance: float) -> Array:
+def revert_to_defaults(model: GaussianProcess, point: Array, tolerance: float) -> Array:
     """The point without those changes from the declared defaults that earn less than `tolerance` each.
 
     Changes are undone in the order of what each earns alone.

@@ -31,7 +31,7 @@ def rival_bound(
     return None if least is None else _useful(results, max(credit, least))
 
 
-def outrun(results: ResultsView, rivals: Sequence[int], blocks: Sequence[int]) -> list[int]:
+def capped_rivals(results: ResultsView, rivals: Sequence[int], blocks: Sequence[int]) -> list[int]:
     """The rivals that have hit a bound."""
     return [
         rival

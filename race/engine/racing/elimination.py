@@ -26,7 +26,7 @@ def survivors(table: Array, rules: Rules, *, passes: Array | None = None) -> NDA
     best = int(values.mean(axis=0).argmin())
     if rules.objective != "rank":
         p_values = [paired_t_p(column, values[:, best]) for column in values.T]
-        kept = np.maximum(p_values, _variance_p(values)) >= 1 - rules.confidence
+        kept = np.maximum(p_values, _anova_p(values)) >= 1 - rules.confidence
     elif table.shape[1] > 2:
         kept = friedman(table if passes is None else passes).survivors(rules.confidence)
     else:
@@ -42,7 +42,7 @@ def survivors(table: Array, rules: Rules, *, passes: Array | None = None) -> NDA
     return kept_and_finishing if kept_and_finishing.any() else kept
 
 
-def _variance_p(values: Array) -> float:
+def _anova_p(values: Array) -> float:
     """The F-test that candidates differ at all. Without it, the luckiest of many equals would drop others."""
     blocks, candidates = values.shape
     freedom = (blocks - 1) * (candidates - 1)

@@ -62,10 +62,10 @@ class FRace:
         if self.rules.objective != "mean" or self.rules.method == "classic":
             return self.first_test
         history = self.results.history
-        return int(max(self.first_test, min(history.settings.mean_blocks, self.most_blocks)))
+        return int(max(self.first_test, min(history.settings.blocks_before_mean_test, self.most_blocks)))
 
     @property
-    def complete(self) -> bool:
+    def results_are_exact(self) -> bool:
         """Whether the results are exact: those of a deterministic target on every instance."""
         return self.depth >= self.most_blocks
 
@@ -132,11 +132,11 @@ class FRace:
         needed = max(4 * self.rules.parallelism / len(self.survivors), 2)
         return ahead >= min(needed, stage.remaining / len(self.survivors))
 
-    def eliminate(self, *, last: bool = False, spare: int = 1) -> None:
-        """Order the survivors and, if a test is due, drop the losers but for the `spare` best."""
+    def eliminate(self, *, last: bool = False, min_survivors: int = 1) -> None:
+        """Drop the rejected and the capped, order the rest, and if a test is due, drop its losers."""
         self.rule_out(candidate for candidate in self.survivors if self.results.rejected(candidate))
         if self.rules.capping:
-            self.drop(capping.outrun(self.results, self.survivors[1:], self.blocks))
+            self.drop(capping.capped_rivals(self.results, self.survivors[1:], self.blocks))
         if last:
             self._test_incomplete_entrants()
         arrived = self.catch_up()
@@ -145,7 +145,7 @@ class FRace:
         due = (
             last
             or arrived
-            or self.complete
+            or self.results_are_exact
             or self.depth >= self.tested + self.rules.each_test * self.rules.block_size
         )
         needed = self.first_test if last else self.blocks_before_dropping
@@ -154,14 +154,14 @@ class FRace:
         blocks = self._testable_blocks(last)
         if blocks and (len(blocks) > self.tested or arrived or last):
             table = self.results.table(compared, blocks)
-            if self.complete:
+            if self.results_are_exact:
                 standardised_means = elimination.standardised_means(table, self.rules)
                 kept = standardised_means <= standardised_means.min()
             else:
                 kept = elimination.survivors(table, self.rules, passes=self._passes(table, blocks))
             self.tested = len(blocks)
             losers = [candidate for candidate, stays in zip(compared, kept, strict=True) if not stays]
-            self.drop(losers[max(spare - int(kept.sum()), 0) :])
+            self.drop(losers[max(min_survivors - int(kept.sum()), 0) :])
 
     def order(self, predictions: Mapping[int, float]) -> None:
         """Put the best first. `predictions` are the model's, in standard deviations of one run."""
@@ -170,7 +170,7 @@ class FRace:
             return
         table = self.results.table(compared, self.blocks[: self.depth])
         evidence = self.depth * elimination.standardised_means(table, self.rules)
-        if predictions and not self.complete:
+        if predictions and not self.results_are_exact:
             weight = self.results.history.settings.prediction_blocks
             evidence += weight * np.array([predictions[each] for each in compared])
         self.survivors = [compared[place] for place in np.argsort(evidence, kind="stable")] + self.waiting
@@ -209,7 +209,7 @@ class FRace:
     def _testable_blocks(self, last: bool) -> list[int]:
         """Whole groups of instances, or for the classic race on few, whole passes (Algorithm 3.8)."""
         unit = self.results.history.instance_count if self._in_passes else self.rules.block_size
-        depth = self.depth if last or self.complete else self.depth - self.depth % unit
+        depth = self.depth if last or self.results_are_exact else self.depth - self.depth % unit
         return self.blocks[:depth] if depth >= self.first_test else []
 
     def _passes(self, table: Array, blocks: list[int]) -> Array | None:
