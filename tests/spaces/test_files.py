@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from slsrace.spaces import Boolean, Categorical, Integer, Ordinal, Real, Space, SpaceError
@@ -253,7 +253,24 @@ def domains(space):
     return [(p.kind, p.values if hasattr(p, "values") else (p.low, p.high, p.log)) for p in space.declared]
 
 
+def domains_in_irace(space):
+    """irace refuses an ordinal whose numbers fall, so that is written as categorical."""
+
+    def is_refused(values):
+        try:
+            numbers = [float(value) for value in values]
+        except ValueError:
+            return False
+        return numbers != sorted(numbers)
+
+    return [
+        ("categorical" if kind == "ordinal" and is_refused(values) else kind, values)
+        for kind, values in domains(space)
+    ]
+
+
 @given(spaces())
+@example(Space(Ordinal("size", ["1e+5", "0.10"])))
 def test_awkward_names_and_values_survive_writing(space):
     configs = space.samples(8, 1)
     with tempfile.TemporaryDirectory() as folder:
@@ -265,7 +282,8 @@ def test_awkward_names_and_values_survive_writing(space):
         for name, text in texts.items():
             Path(folder, name).write_text(text, encoding="utf-8")
         irace, pcs = read_space(Path(folder, "p.txt")), read_space(Path(folder, "p.pcs"))
-        assert domains(irace) == domains(pcs) == domains(space)
+        assert domains(irace) == domains_in_irace(space)
+        assert domains(pcs) == domains(space)
         assert pcs.default() == space.default()
         assert read_configurations(Path(folder, "c.txt"), space) == configs
         renamed = read_configurations(Path(folder, "c.txt"), irace)
