@@ -155,14 +155,13 @@ class GuidedStage:
         if self._rules.portfolio > 1 and (is_early or has_classes):
             self._plan_specialists(count)
             return
-        proposals = self._proposer.newcomers(count, stage)
         # Families suit different instances, so a design needs many of those, as a mean does.
         by_rank = self._rules.objective == "rank" and not self._proposer.design
         per_block = settings.newcomers_per_rank_block if by_rank else settings.newcomers_per_mean_block
-        groups = max(round(len(proposals) / per_block), 1)
-        for group in range(groups):
+        groups = max(round(count / per_block), 1)
+        for group, proposals in enumerate(self._proposer.newcomers(count, groups, stage)):
             for _ in range(repeats):
-                self._plan_block(proposals[group::groups], *self._open_block(with_survivors=group == 0))
+                self._plan_block(proposals, *self._open_block(with_survivors=group == 0))
 
     def _plan_specialists(self, count: int) -> None:
         """For a portfolio, each block's newcomers are proposed for that block's instance."""
@@ -170,7 +169,7 @@ class GuidedStage:
         for group in range(groups):
             block, bound = self._open_block(with_survivors=group == 0)
             instance, _ = self._stage.history.instance_and_seed(block)
-            proposals = self._proposer.newcomers(math.ceil(count / groups), self._stage, instance)
+            (proposals,) = self._proposer.newcomers(math.ceil(count / groups), 1, self._stage, instance)
             self._plan_block(proposals, block, bound)
 
     def _repeats(self) -> int:

@@ -34,8 +34,8 @@ class Settings:
     # The budget
 
     # Random candidates give the model something to fit. It chooses better than they do, so they are few.
-    warm_up_share: float = _share(0.14)
-    longest_warm_up: int = _setting(140)
+    warm_up_share: float = _share(0.09)
+    longest_warm_up: int = _setting(90)
     # Random values work for about this many active parameters.
     # With more, the warm-up also varies the default.
     blind_parameters: float = _setting(8.0)
@@ -62,7 +62,7 @@ class Settings:
     # Finalists are the optima of draws up to this temperature, so that they differ where the model is unsure.
     finalist_temperature: float = _setting(0.4)
     # In ordering survivors, the model's prediction counts as this many blocks, since it pools all runs.
-    prediction_blocks: int = _setting(300)
+    prediction_blocks: int = _setting(60)
     # A mean can hang on a rare disaster, so under `mean` no test drops a candidate before this many blocks.
     blocks_before_mean_test: int = _setting(20)
     # A finalist loses each change from the default that earns less than this share of its predicted gain.
@@ -76,10 +76,11 @@ class Settings:
     # The rest is its rank, which outliers cannot drown.
     magnitude_share: float = _share(0.95)
     # Only this share of the candidates, the best by rank, has its disasters counted in full.
-    # Those of the rest
-    # would drown all small effects, so they count as this many usual losses.
+    # Those of the rest would drown all small effects, so they count as this many usual losses.
     contender_share: float = _share(0.4)
     longest_loss: float = _positive(2.0)
+    # Nor need the rest be fitted closely. This share of their gap to the contenders counts as noise.
+    discount: float = _setting(0.7)
     # How often ranks are put on one scale by simulating their blocks from the latest fit.
     rescorings: int = _setting(3)
     # Programs change fastest near the ends of a range,
@@ -106,9 +107,8 @@ class Settings:
 
     # Fitting
 
-    # The first fit takes several steps. After that, one step each time the runs grow by this factor keeps up.
+    # The first fit takes several steps. After that, one in each stage keeps up.
     first_newton_steps: int = _setting(6)
-    refit_growth: float = _setting(1.1, 1)
     # A step goes this share of Newton's way,
     # and at most this many prior deviations, so that it never overshoots.
     newton_share: float = _share(0.7)
@@ -124,7 +124,7 @@ class Settings:
     # The share of draws that hold one parameter at a random value, and so give other branches a tuned trial.
     pinned_share: tuple[float, float] = _share((1.0, 0.4))
     # A pinned draw explores already, so its temperature is multiplied by this.
-    pinned_temperature: float = _setting(0.55)
+    pinned_temperature: float = _setting(0.45)
     # Pins start from this best share of the candidates.
     pinned_elites: float = _share(0.1)
     # To walk along a valley, this share of a range's pins lies about this far from an elite's value.
@@ -135,10 +135,14 @@ class Settings:
     new_option_trial: int = _setting(40)
     # The model is least sure at the ends of a range, where few optima lie,
     # so draws pay this much for each end.
-    edge_cost: float = _setting(0.16)
+    edge_cost: float = _setting(0.32)
     # The local search that minimises a draw. It is short, since the exact minimum of a draw tries no better.
     search_rounds: int = _setting(5, 1)
-    search_neighbours: int = _setting(20, 2)
+    search_neighbours: int = _setting(12, 2)
+    # Many draws are hopeless or alike, so only one in so many is run: that which would teach most.
+    draws_per_newcomer: int = _setting(3, 1)
+    # In that choice, the model's deviations count this many times, since it is too sure of itself.
+    doubt: float = _positive(2.5)
     # TPE's odds against the model, before their results on this target have raised or lowered them.
     tpe_odds: float = _setting(0.01)
 

@@ -9,6 +9,7 @@ import pytest
 
 from slsrace.race.engine import Engine, Outcome, Rules, Settings
 from slsrace.race.engine.history.results_view import ResultsView
+from slsrace.race.engine.proposing.selection import most_informative
 from slsrace.race.engine.proposing.thompson import revert_to_defaults
 from slsrace.race.engine.surrogate.encoding import Encoding
 from slsrace.race.engine.surrogate.features import FeatureMap, dense
@@ -43,7 +44,7 @@ def model(request):
     encoding = Encoding(space)
     points = encoding.points(candidate.config for candidate in engine.candidates.values())
     data = TrainingData(ResultsView(engine._history, 80), points, 1000, np.random.default_rng(0))
-    return GaussianProcess(data, Hyperparameters(FeatureMap(encoding, Settings(rescorings=0))))
+    return GaussianProcess(data, Hyperparameters(FeatureMap(encoding, Settings(rescorings=0, discount=0))))
 
 
 def correlation(model, hyperparameters, left, right):
@@ -79,13 +80,53 @@ def test_predictions_are_the_posterior_mean(model):
 
 
 def test_draws_have_the_posterior_deviation(model):
-    hyperparameters, rng = model.hyperparameters, np.random.default_rng(1)
+    rng = np.random.default_rng(1)
     points = model.encoding.sample(rng, 20)
-    crossed = prior_covariance(model, hyperparameters, points, model.data.points)
-    explained = crossed @ np.linalg.solve(score_covariance(model, hyperparameters), crossed.T)
-    posterior = prior_covariance(model, hyperparameters, points, points) - explained
+    posterior = posterior_covariance(model, points)
     draws = np.hstack([PosteriorSamples(model, rng, np.ones(100)).at(points) for _ in range(20)])
     assert draws.std(axis=1) == pytest.approx(np.sqrt(posterior.diagonal()), rel=0.1)
+
+
+def posterior_covariance(model, points):
+    hyperparameters = model.hyperparameters
+    crossed = prior_covariance(model, hyperparameters, points, model.data.points)
+    explained = crossed @ np.linalg.solve(score_covariance(model, hyperparameters), crossed.T)
+    return prior_covariance(model, hyperparameters, points, points) - explained
+
+
+def test_covariances_are_those_of_the_posterior_and_of_a_new_block(model):
+    hyperparameters, points = model.hyperparameters, model.encoding.sample(np.random.default_rng(1), 20)
+    posterior, of_block = model.covariances(points)
+    assert posterior == pytest.approx(posterior_covariance(model, points), abs=0.005)
+    shared = 4 + hyperparameters.interaction * correlation(model, hyperparameters, points, points)
+    own = (hyperparameters.noise + hyperparameters.candidate) * np.eye(20)
+    assert of_block == pytest.approx(shared + own, abs=0.005)
+
+
+def select(means, covariance, block_covariance, sizes):
+    """By block, the places of the points that are chosen from these."""
+    model = SimpleNamespace(
+        covariances=lambda points: (np.array(covariance, float), 4 + np.array(block_covariance, float)),
+        mean=lambda points: np.array(means, float),
+        run_noise=1.0,
+        settings=Settings(),
+    )
+    return [block.tolist() for block in most_informative(model, np.arange(len(means)), sizes)]
+
+
+def test_runs_go_to_rivals_in_doubt_and_not_to_the_hopeless_or_the_known():
+    favourite, hopeless, known, in_doubt = range(4)
+    covariance = np.diag([0.01, 0.5, 0.001, 0.2])
+    assert select([0, 30, 0.2, 0.5], covariance, np.eye(4), [2]) == [[favourite, in_doubt]]
+    assert select([0, 30, 0.2, 0.5], covariance, np.eye(4), [4]) == [[favourite, in_doubt, known, hopeless]]
+
+
+def test_each_block_gets_every_branch_where_instances_favour_different_ones():
+    branches = np.repeat([0, 1, 2], 4)
+    alike = (branches[:, None] == branches).astype(float)
+    blocks = select(0.1 * branches, 0.2 * alike, alike + 0.1 * np.eye(12), [3, 3, 3])
+    assert [sorted(branches[block]) for block in blocks] == [[0, 1, 2]] * 3
+    assert len({place for block in blocks for place in block}) == 9
 
 
 def test_derivatives_match_finite_differences(model):

@@ -16,6 +16,7 @@ from slsrace.race.engine.front.proposals import FrontProposer
 from slsrace.race.engine.history.memory import Memory
 from slsrace.race.engine.history.results_view import Array
 from slsrace.race.engine.history.stage_builder import StageBuilder
+from slsrace.race.engine.proposing.sampling import untried_near, warm_up_points
 from slsrace.race.engine.racing.frace import FRace
 from slsrace.race.engine.surrogate.contexts import Contexts
 from slsrace.race.engine.surrogate.encoding import Encoding
@@ -110,7 +111,10 @@ class FrontStage:
         if proposer and is_warm:
             points, origin = proposer.newcomers(count, stage.planned / stage.budget), "model"
         else:
-            points, origin = self._warm_up_points(count), "sample"
+            points, origin = (
+                warm_up_points(self._encoding, self._history.settings, self._rng, count),
+                "sample",
+            )
         if proposer and not stage.memory.final:
             runs = proposer.favourites(_MOST_POINTS)
             candidates = [self._history.runs[run + 1].candidate for run in runs.tolist()]
@@ -126,25 +130,12 @@ class FrontStage:
 
     def _run_newcomer(self, point: Array, origin: str, block: int) -> None:
         """The point, or if that has run on the block, something near it that has not."""
-        stage, encoding = self._stage, self._encoding
-        configs = encoding.configs(point[None])
-        if stage.has_run(stage.number(configs[0]), block):
-            reach = np.geomspace(1, 10, 30)
-            nearby = encoding.step(np.tile(point, (len(reach), 1)), self._rng, reach, reach / 20)
-            configs = encoding.configs(np.vstack([nearby, encoding.sample(self._rng, 50)]))
-        untried = next((each for each in configs if not stage.has_run(stage.number(each), block)), None)
-        if untried is not None and stage.remaining:
-            stage.run(stage.enter(untried, origin), block)
-
-    def _warm_up_points(self, count: int) -> Array:
-        """Random configurations. In a large space few of those work, so some vary the default instead."""
-        encoding = self._encoding
-        points: Array = encoding.sample(self._rng, count)
-        near = self._rng.binomial(count, max(1 - 8 / encoding.usually_active, 0) * encoding.declared.mean())
-        changes = np.full(near, max(2.0, encoding.usually_active / 8))
-        starts = np.tile(encoding.default, (near, 1))
-        points[:near] = encoding.step(starts, self._rng, changes, np.full(near, 0.25))
-        return points
+        stage = self._stage
+        (proposed,) = self._encoding.configs(point[None])
+        is_repeat = stage.has_run(stage.number(proposed), block)
+        config = untried_near(point, self._encoding, self._rng, stage, block) if is_repeat else proposed
+        if config is not None and stage.remaining:
+            stage.run(stage.enter(config, origin), block)
 
     def _plan_final(self, began: bool) -> None:
         race, stage = self._race, self._stage

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from slsrace.race.engine.front.goals import Goals, undominated
 from slsrace.race.engine.front.measure_model import MeasureModel
 from slsrace.race.engine.history.results_view import Array
-from slsrace.race.engine.proposing.local_search import local_search
+from slsrace.race.engine.proposing.local_search import ALL, local_search
 from slsrace.race.engine.surrogate.posterior_samples import PosteriorSamples
 
 # With each cost from 0 to 1 along the front. It lies beyond 1, so that the front's ends are worth extending.
@@ -107,19 +107,20 @@ class FrontProposer:
         """For each direction and its own draw from the models, the point of longest reach, and that reach."""
         rng, encoding, process = self._rng, self._encoding, self._models[0].process
         draws = [PosteriorSamples(model.process, rng, temperatures) for model in self._models]
+        all_margins = np.broadcast_to(margins, (len(directions), len(self._goals.limits)))
 
-        def shortfalls(points: Array) -> Array:
+        def shortfalls(points: Array, some: slice) -> Array:
             at_ends = np.nansum((2 * points[:, encoding.levels == 0] - 1) ** 16, axis=1)
-            doubts = _EDGE_COST * at_ends[:, None] * (temperatures > 0)
+            doubts = _EDGE_COST * at_ends[:, None] * (temperatures[some] > 0)
             pairs = zip(self._models, draws, strict=True)
-            values = [model.values_at(draw.at(points) + doubts) for model, draw in pairs]
-            return -self._reaches(np.stack(values, axis=-1), directions, margins)
+            values = [model.values_at(draw.at(points, some) + doubts) for model, draw in pairs]
+            return -self._reaches(np.stack(values, axis=-1), directions[some], all_margins[some])
 
         seen = self._points[np.r_[rng.choice(self._front, 60), rng.integers(len(self._points), size=60)]]
         neighbours = encoding.step(np.tile(seen, (2, 1)), rng, np.full(240, 2.0), np.full(240, 0.15))
         pool = np.vstack([seen, neighbours, encoding.sample(rng, 150)])
         points = local_search(process, shortfalls, pool, rng, thoroughness * process.settings.search_rounds)
-        return points, -shortfalls(points).diagonal()
+        return points, -shortfalls(points, ALL).diagonal()
 
     def _directions(self, count: int) -> Array:
         """Uniform on the positive part of the sphere. For two costs, they are also evenly spread."""

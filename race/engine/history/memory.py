@@ -41,9 +41,8 @@ class Memory:
     last_intensification: int = 0
     # The final has begun.
     final: bool = False
-    # The surrogate's hyperparameters, in hundredths, and how many runs were known when they last changed.
+    # The surrogate's hyperparameters, in hundredths.
     hyperparameters: list[int] | None = None
-    last_refit: int = 0
     # This stage's calls to Optuna's study: the candidates and values told,
     # and then how many it was asked for.
     told: list[tuple[int, float]] = field(default_factory=list)

@@ -9,13 +9,16 @@ import numpy as np
 from slsrace.race.engine.history.results_view import Array
 from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
 
-# From points to their values, by point and function.
-Functions = Callable[[Array], Array]
+# From points, and which of the functions are wanted, to the values by point and function.
+Functions = Callable[[Array, slice], Array]
+ALL = slice(None)
 
 # A step draws from these how many parameters it changes, and by how many units.
 _CHANGES = [1.0, 1.0, 3.0]
 _WIDTHS = [0.03, 0.1, 0.3]
 _ELITES = 60
+# The kernel between so many points and the data stays in the processor's cache.
+_POINTS_AT_ONCE = 300
 
 
 def starting_pool(model: GaussianProcess, rng: np.random.Generator) -> Array:
@@ -31,7 +34,7 @@ def local_search(
     model: GaussianProcess, functions: Functions, pool: Array, rng: np.random.Generator, rounds: int
 ) -> Array:
     """For each function, the point reached by descent from its best point in the pool."""
-    return descend(model, functions, pool[functions(pool).argmin(axis=0)], rng, rounds)
+    return descend(model, functions, pool[functions(pool, ALL).argmin(axis=0)], rng, rounds)
 
 
 def descend(
@@ -40,7 +43,7 @@ def descend(
     """For each function, the point reached by descent from its own start."""
     encoding = model.encoding
     points = starts.copy()
-    heights = functions(points).diagonal()
+    heights = own_values(functions, points[:, None])[:, 0]
     count = len(points)
     breadth = model.settings.search_neighbours
     each = np.arange(count)
@@ -51,7 +54,7 @@ def descend(
         units = encoding.shifted(centres, rng, rng.choice(_CHANGES, size), rng.choice(_WIDTHS, size))
         units[::breadth] = combined
         neighbours = encoding.allowed(units, centres)
-        values = functions(neighbours).reshape(count, breadth, count)[each, :, each]
+        values = own_values(functions, neighbours.reshape(count, breadth, -1))
 
         gains = heights[:, None] - values
         combined = _combined_steps(encoding.filled(points), units.reshape(count, breadth, -1), gains)
@@ -60,6 +63,18 @@ def descend(
         points[better] = neighbours[each * breadth + best][better]
         heights = np.minimum(heights, values[each, best])
     return points
+
+
+def own_values(functions: Functions, points: Array) -> Array:
+    """From points by function and place, each function's values at its own points."""
+    count, breadth, _ = points.shape
+    together = max(min(_POINTS_AT_ONCE // breadth, 50), 1)
+    values = np.empty((count, breadth))
+    for first in range(0, count, together):
+        some = slice(first, first + together)
+        table = functions(np.concatenate(points[some]), some)
+        values[some] = np.einsum("iji->ij", table.reshape(-1, breadth, table.shape[1]))
+    return values
 
 
 def _combined_steps(starts: Array, steps: Array, gains: Array) -> Array:

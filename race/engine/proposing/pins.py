@@ -20,7 +20,6 @@ _PENALTY = 1000.0
 _RANGE_CHANCE = 2.0
 # Below 1, so that a parameter whose influence the model underrates still gets its turn.
 _INFLUENCE_POWER = 0.7
-_STARTS_FROM_POOL = 20
 
 
 class Pins:
@@ -54,19 +53,18 @@ class Pins:
         self._widths = np.select([is_choice, is_near], [0.0, _NEAR_WIDTH], _FAR_WIDTH)
         self._penalties = _PENALTY * held
 
-    def starting_points(self, pool: Array, rng: np.random.Generator) -> Array:
-        """The starts, and some of the pool, with the pinned values. Few points have those by chance."""
-        columns = self._columns.repeat(_STARTS_FROM_POOL)
-        values = self._units.repeat(_STARTS_FROM_POOL)
-        starts = self.starts.repeat(_STARTS_FROM_POOL, axis=0)
-        units = self._encoding.filled(pool[rng.integers(len(pool), size=len(starts))])
-        units[np.arange(len(units)), columns] = values
-        return np.vstack([self.starts, self._encoding.allowed(units, starts)])
+    def imposed(self, points: Array) -> Array:
+        """From points by acquisition function and place, the same with each function's pin, if it is held."""
+        held = np.flatnonzero(self._penalties)
+        units = self._encoding.filled(points)
+        units[held, :, self._columns[held]] = self._units[held, None]
+        otherwise = self.starts.repeat(points.shape[1], axis=0)
+        return self._encoding.allowed(np.concatenate(units), otherwise).reshape(points.shape)
 
-    def penalties(self, points: Array) -> Array:
+    def penalties(self, points: Array, functions: slice) -> Array:
         """The cost of breaking a pin, by point and acquisition function."""
-        kept = np.abs(points[:, self._columns] - self._units) <= self._widths
-        result: Array = self._penalties * ~kept
+        gaps = np.abs(points[:, self._columns[functions]] - self._units[functions])
+        result: Array = self._penalties[functions] * ~(gaps <= self._widths[functions])
         return result
 
 

@@ -13,9 +13,16 @@ from slsrace.race.engine.history.results_view import Array, ResultsView
 from slsrace.race.engine.history.run_history import RunHistory
 from slsrace.race.engine.history.stage_builder import StageBuilder
 from slsrace.race.engine.proposing.portfolio import portfolio_points
+from slsrace.race.engine.proposing.sampling import untried_near, warm_up_points
+from slsrace.race.engine.proposing.selection import most_informative
 from slsrace.race.engine.proposing.staged import StagedDesign
 from slsrace.race.engine.proposing.study import RaceStudy, quietly
-from slsrace.race.engine.proposing.thompson import complexity_costs, posterior_optima, thompson_points
+from slsrace.race.engine.proposing.thompson import (
+    complexity_costs,
+    posterior_optima,
+    roughened,
+    thompson_points,
+)
 from slsrace.race.engine.surrogate.contexts import Contexts
 from slsrace.race.engine.surrogate.encoding import Encoding
 from slsrace.race.engine.surrogate.features import FeatureMap
@@ -119,24 +126,33 @@ class Proposer:
         values += complexity_costs(self._model, points)
         return dict(zip(candidates, (values / np.sqrt(self._model.run_noise)).tolist(), strict=True))
 
-    def newcomers(self, count: int, stage: StageBuilder, instance: int | None = None) -> list[Proposal]:
-        """Proposals that the space allows: `count` of them, unless the user's sampler has fewer.
+    def newcomers(
+        self, count: int, blocks: int, stage: StageBuilder, instance: int | None = None
+    ) -> list[list[Proposal]]:
+        """Proposals for each of some new blocks: `count` in all, unless the user's sampler has fewer.
 
         They aim to do well on all instances, or on the one that is given.
         """
         if self._users_sampler is not None:
-            return self._ask(count, "sampler", stage)
+            return _dealt(self._ask(count, "sampler", stage), blocks)
         if self._model is None or self._warming_up:
-            points = self.design.warm_up_points(count) if self.design else self._warm_up_points(count)
-            return self._proposals(points, "sample")
-        model = self._model if instance is None else self._model.focused([instance])
+            if self.design:
+                points = self.design.warm_up_points(count)
+            else:
+                points = warm_up_points(self._encoding, self._settings, self._rng, count)
+            return _dealt(self._proposals(points, "sample"), blocks)
+        progress = stage.planned / stage.budget
+        model = roughened(self._model if instance is None else self._model.focused([instance]), progress)
         if self.design:
             origin = "lean" if stage.memory.lean_base else "model"
-            return self._proposals(self.design.newcomers(model, count), origin)
-        from_tpe = self._ask(int(self._rng.binomial(count - 1, self._tpe_share())), "tpe", stage)
-        progress = stage.planned / stage.budget
-        points = thompson_points(model, self._rng, count - len(from_tpe), progress)
-        return from_tpe + self._proposals(points, "model")
+            return _dealt(self._proposals(self.design.newcomers(model, count), origin), blocks)
+
+        asked = int(self._rng.binomial(count - 1, self._tpe_share()))
+        from_tpe = _dealt(self._ask(asked, "tpe", stage), blocks)
+        promising = thompson_points(model, self._rng, self._settings.draws_per_newcomer * count, progress)
+        places = [len(range(block, count, blocks)) - len(from_tpe[block]) for block in range(blocks)]
+        chosen = most_informative(model, promising, places)
+        return [self._proposals(chosen[block], "model") + from_tpe[block] for block in range(blocks)]
 
     def challengers(self, count: int, racing: Collection[int]) -> list[Proposal]:
         """Entrants for the race: the model's optima, and the best that have run and are not `racing`."""
@@ -174,13 +190,9 @@ class Proposer:
             return proposal
         if self._users_sampler is not None:
             return None
-        encoding, reach = self._encoding, np.geomspace(1, 10, 30)
-        starts = np.repeat(encoding.points([proposal.config]), len(reach), axis=0)
-        points = np.vstack(
-            [encoding.step(starts, self._rng, reach, reach / 20), encoding.sample(self._rng, 50)]
-        )
-        others = self._proposals(points, "sample")
-        return next((each for each in others if not stage.has_run(stage.number(each.config), block)), None)
+        point = self._encoding.points([proposal.config])[0]
+        config = untried_near(point, self._encoding, self._rng, stage, block)
+        return None if config is None else Proposal(config, "sample")
 
     def _optima(self, model: GaussianProcess, count: int) -> Array:
         return self.design.optima(model, count) if self.design else posterior_optima(model, self._rng, count)
@@ -196,18 +208,6 @@ class Proposer:
         values = self._model.fitted[rows] + self._model.candidate_effects(numbers)
         ranking: list[int] = numbers[np.argsort(values, kind="stable")].tolist()
         return ranking
-
-    def _warm_up_points(self, count: int) -> Array:
-        """Random configurations. The more parameters, the fewer of those work, so more vary the default."""
-        encoding, rng = self._encoding, self._rng
-        points: Array = encoding.sample(rng, count)
-        share = (
-            max(1 - self._settings.blind_parameters / encoding.usually_active, 0) * encoding.declared.mean()
-        )
-        near = rng.binomial(count, share)
-        changes = np.full(near, max(2.0, encoding.usually_active / 8))
-        points[:near] = encoding.step(np.tile(encoding.default, (near, 1)), rng, changes, np.full(near, 0.25))
-        return points
 
     def _tpe_share(self) -> float:
         """TPE's odds against the model start at the settings' and grow as its yield of elites, squared."""
@@ -263,3 +263,7 @@ class Proposer:
             self._tell(memory.told)
             self._study.ask(memory.asked)
         self._stages_studied = len(stages) + 1
+
+
+def _dealt(proposals: list[Proposal], blocks: int) -> list[list[Proposal]]:
+    return [proposals[block::blocks] for block in range(blocks)]

@@ -21,7 +21,7 @@ from slsrace.race.engine.history.results_view import Array, ResultsView
 from slsrace.race.engine.history.run_history import RunHistory
 from slsrace.race.engine.history.stage_builder import StageBuilder
 from slsrace.race.engine.proposing.lean import LeanTrial, idle_components, lean_trial
-from slsrace.race.engine.proposing.local_search import Functions
+from slsrace.race.engine.proposing.local_search import ALL, Functions
 from slsrace.race.engine.proposing.thompson import complexity_costs, posterior_optima, thompson_points
 from slsrace.race.engine.surrogate.encoding import Encoding
 from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
@@ -91,7 +91,7 @@ class StagedDesign:
 
         def starts(draws: Functions) -> Array:
             def values(points: Array) -> Array:
-                return draws(points) + self._costs(model, points)[:, None]
+                return draws(points, ALL) + self._costs(model, points)[:, None]
 
             parents = rows[np.where(barred, np.inf, values(model.data.points[rows])).argmin(axis=0)]
             chosen: Array = model.data.points[parents]

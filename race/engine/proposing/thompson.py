@@ -1,4 +1,4 @@
-"""The model's proposals: newcomers by Thompson sampling, and the optima that challenge the leader."""
+"""The model's proposals: promising points by Thompson sampling, and the optima that challenge the leader."""
 
 from __future__ import annotations
 
@@ -8,13 +8,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slsrace.race.engine.history.results_view import Array
-from slsrace.race.engine.proposing.local_search import Functions, descend, local_search, starting_pool
+from slsrace.race.engine.proposing.local_search import (
+    ALL,
+    Functions,
+    descend,
+    local_search,
+    own_values,
+    starting_pool,
+)
 from slsrace.race.engine.proposing.pins import Pins
 from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
 from slsrace.race.engine.surrogate.posterior_samples import PosteriorSamples
 
 # Few optima are wanted, so their local search can take this many times the rounds.
 _THOROUGHNESS = 4
+
+
+def roughened(model: GaussianProcess, progress: float) -> GaussianProcess:
+    """The model that proposes, once this share of the budget is spent."""
+    roughness = float(np.interp(progress, (0, 1), model.settings.roughness))
+    return model.refitted(model.hyperparameters.roughened(roughness))
 
 
 def thompson_points(
@@ -30,16 +43,12 @@ def thompson_points(
         a(x) = f(x) + edge_cost · Σ_j u_j¹⁶,
 
     where f is a draw from the posterior, and u_j in [-1, 1] is the place of x in the range of parameter j.
-    A declared default pays nothing for lying at an end.
-    `progress` is the share of the budget that is spent. Later draws are smoother and cooler, and fewer
-    are pinned.
+    `progress` is the share of the budget that is spent. Later draws are cooler, and fewer are pinned.
 
     In a space of components, `frames` chooses a start for each draw, and only its settings are searched.
     One that `is_edited` explores already, as a pinned one does.
     """
     settings = model.settings
-    if roughness := float(np.interp(progress, (0, 1), settings.roughness)):
-        model = GaussianProcess(model.data, model.hyperparameters.roughened(roughness), model.focus)
     held = rng.random(count) < np.interp(progress, (0, 1), settings.pinned_share)
     temperatures = rng.uniform(0.6, 1.0, count) * np.interp(progress, (0, 1), settings.temperature)
     temperatures[held | is_edited] *= settings.pinned_temperature
@@ -52,20 +61,21 @@ def thompson_points(
         starts = elites[rng.integers(len(elites), size=count)]
     pins = Pins(model, held, starts, rng)
     is_range = model.encoding.levels == 0
-    trusted = np.where(model.encoding.declared, model.encoding.resting, np.nan)
 
-    def acquisition(points: Array) -> Array:
-        rows, columns = np.nonzero(~np.isnan(points) & is_range & (points != trusted))
-        edges = np.bincount(rows, np.abs(2 * points[rows, columns] - 1) ** 16, len(points))
-        values: Array = samples.at(points) + settings.edge_cost * edges[:, None] + pins.penalties(points)
+    def acquisition(points: Array, draws: slice) -> Array:
+        edges = np.nansum(np.abs(2 * points[:, is_range] - 1) ** 16, axis=1, keepdims=True)
+        values: Array = samples.at(points, draws) + settings.edge_cost * edges + pins.penalties(points, draws)
         return values
 
     if frames:
         starts = np.where(held[:, None], pins.starts, starts)
-        return descend(model, acquisition, starts, rng, settings.search_rounds)
-    pool = starting_pool(model, rng)
-    pool = np.vstack([pool, pins.starting_points(pool, rng)])
-    return local_search(model, acquisition, pool, rng, settings.search_rounds)
+    else:
+        # Few points have a pinned value by chance, so each draw also tries some that are given it.
+        pool = np.vstack([starting_pool(model, rng), pins.starts])
+        options = pins.imposed(pool[rng.integers(len(pool), size=(count, settings.search_neighbours))])
+        options[:, 0] = pool[acquisition(pool, ALL).argmin(axis=0)]
+        starts = options[np.arange(count), own_values(acquisition, options).argmin(axis=1)]
+    return descend(model, acquisition, starts, rng, settings.search_rounds)
 
 
 def complexity_costs(model: GaussianProcess, points: Array) -> Array:
@@ -84,8 +94,8 @@ def posterior_optima(
     settings = model.settings
     samples = PosteriorSamples(model, rng, np.linspace(0, settings.finalist_temperature, count))
 
-    def values(points: Array) -> Array:
-        return samples.at(points) + complexity_costs(model, points)[:, None]
+    def values(points: Array, draws: slice) -> Array:
+        return samples.at(points, draws) + complexity_costs(model, points)[:, None]
 
     pool = starting_pool(model, rng) if pool is None else pool
     points = local_search(model, values, pool, rng, _THOROUGHNESS * settings.search_rounds)

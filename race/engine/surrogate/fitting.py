@@ -33,18 +33,13 @@ class Derivatives(NamedTuple):
 def fitted_model(
     feature_map: FeatureMap, data: TrainingData, earlier: Memory, memory: Memory
 ) -> GaussianProcess:
-    """The model with the `earlier` stage's hyperparameters. Those for the next stage go into `memory`."""
-    settings = feature_map.settings
+    """The model after one step from the `earlier` stage's hyperparameters. The new ones go into `memory`."""
     stored = Hyperparameters.from_json(feature_map, earlier.hyperparameters)
     model = GaussianProcess(data, stored or Hyperparameters(feature_map))
-    for _ in range(0 if stored else settings.first_newton_steps):
+    for _ in range(0 if stored else feature_map.settings.first_newton_steps):
         model = GaussianProcess(data, newton_step(model))
-    if stored and data.runs < settings.refit_growth * earlier.last_refit:
-        memory.hyperparameters = earlier.hyperparameters
-        memory.last_refit = earlier.last_refit
-    else:
-        memory.hyperparameters = newton_step(model).to_json()
-        memory.last_refit = data.runs
+    model = model.refitted(newton_step(model))
+    memory.hyperparameters = model.hyperparameters.to_json()
     return model
 
 

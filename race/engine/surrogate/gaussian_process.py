@@ -12,6 +12,7 @@ Lower is better, and proposals minimise f. All terms are independent and normal,
     level        the block's difficulty, with a variance so large that only differences within a block count
     interaction  what this instance favours, with covariance  interaction · ρ(x, x')  within a block
     own          what a candidate's parameters do not explain
+    noise        larger for a poor candidate, so that the fit is closest where the winner will be found
 
 Here ρ = (1 + r) exp(-r) is Matérn's correlation at the distance r² = (p - p')ᵀ M (p - p') between positions.
 With K the covariance of all scores y, the weights are α = K⁻¹ y, and the posterior mean is k(x, X) α.
@@ -43,49 +44,42 @@ _JITTER = 1e-3
 class GaussianProcess:
     """The posterior for given hyperparameters. `weights` is α, and `fitted` is f at each row of the data.
 
-    `relevance` is each row's likeness to the focus, which is all instances unless it is given.
+    `relevance` is each row's likeness to the focus, which is at first all instances.
     """
 
-    def __init__(
-        self, data: TrainingData, hyperparameters: Hyperparameters, focus: ArrayLike | None = None
-    ) -> None:
+    def __init__(self, data: TrainingData, hyperparameters: Hyperparameters) -> None:
         self.data = data
-        self.hyperparameters = hyperparameters
         self.encoding = hyperparameters.feature_map.encoding
         self.settings = hyperparameters.feature_map.settings
         self.features = hyperparameters.feature_map(data.points)
         self.same_block = np.nonzero(data.groups[:, None] == data.groups)
         self.same_candidate = np.nonzero(data.candidates[:, None] == data.candidates)
+        self._set_prior(hyperparameters)
 
-        positions, curves = self.features
-        self._towards_data = -2 * hyperparameters.metric_times(
-            np.ascontiguousarray(dense(positions).T)
-        )  # P × n
-        self._data_lengths = hyperparameters.squared_lengths(positions)
-        self.correlation, self.decay = self.correlations(positions, is_data=True)  # n × n
-        # The covariance of f between rows: in one context, and in the rows' own.
-        self.prior = curves @ np.ascontiguousarray((dense(curves) * hyperparameters.curve_variances).T)
-        self.prior += np.float32(hyperparameters.signal) * self.correlation
-        self.likeness: Floats | None = None
-        if data.contexts:
-            between_groups = data.contexts.likeness(hyperparameters.contexts).astype(np.float32)
-            self.likeness = between_groups[data.groups][:, data.groups]
-        self._in_context = self.prior if self.likeness is None else self.prior * self.likeness
-
-        # A row that averages several blocks has less of their noise and interaction.
-        self.noises = hyperparameters.noise / data.repeats
-        repeats = data.repeats[self.same_block[0]]
-        self.interactions = hyperparameters.interaction * self.correlation[self.same_block] / repeats
-        self._factor = self.cholesky(self._in_context)
-        # The variance of one run about f, in a block of fairly unlike candidates.
-        self.run_noise = hyperparameters.noise + hyperparameters.candidate + hyperparameters.interaction / 2
-
+        # A first fit to plain ranks, which no outlier can sway, tells the good rows from the poor.
+        self._noise_factors = np.ones(len(data))
+        self._factorise()
         self._fit(data.normal_scores())
         contenders = self.fitted <= np.quantile(self.fitted, self.settings.contender_share)
         magnitudes = data.magnitudes(contenders)
         for _ in range(self.settings.rescorings):
             self._fit(data.latent_scores(self.fitted, self.run_noise, magnitudes))
-        self._set_focus(data.instances if focus is None else focus)
+
+        threshold = np.quantile(self.fitted, self.settings.contender_share)
+        shortfalls = np.maximum(self.fitted - threshold, 0) / np.sqrt(self.run_noise)
+        self._noise_factors = 1 + (self.settings.discount * shortfalls) ** 2
+        self._factorise()
+        self._fit(self._scores)
+        self._set_focus(data.instances)
+
+    def refitted(self, hyperparameters: Hyperparameters) -> GaussianProcess:
+        """The posterior for the same scores and focus, under other hyperparameters."""
+        model = copy.copy(self)
+        model._set_prior(hyperparameters)
+        model._factorise()
+        model._fit(self._scores)
+        model._set_focus(self.focus)
+        return model
 
     def focused(self, instances: ArrayLike) -> GaussianProcess:
         """The same posterior, for the mean over other instances."""
@@ -110,6 +104,28 @@ class GaussianProcess:
     def mean(self, points: Array) -> Array:
         """The posterior mean of f."""
         return self._weighted(points, (self.relevance * self.weights)[:, None])[:, 0]
+
+    def covariances(self, points: Array) -> tuple[Array, Array]:
+        """Between these points: the posterior covariance of f, and what one new block would add to it."""
+        hyperparameters = self.hyperparameters
+        positions, curves = hyperparameters.feature_map(points)
+        scaled_curves = dense(curves) * hyperparameters.curve_variances
+        crossed = (
+            self.features.curves @ scaled_curves.T
+            + hyperparameters.signal * self.correlations(positions)[0].T
+        )
+        explained = lapack.strtrs(self._factor, crossed * self.relevance[:, None], lower=True)[0]
+
+        lengths = hyperparameters.squared_lengths(positions)
+        products = positions @ hyperparameters.metric_times(dense(positions).T)
+        distances = np.sqrt(np.maximum(lengths[:, None] + lengths - 2 * products, 0), dtype=float)
+        correlation = (1 + distances) * np.exp(-distances)
+        prior = self.focus_variance * (curves @ scaled_curves.T + hyperparameters.signal * correlation)
+        noise = (hyperparameters.noise + hyperparameters.candidate + _JITTER) * np.eye(len(points))
+        return (
+            prior - explained.T @ explained,
+            LEVEL_VARIANCE + hyperparameters.interaction * correlation + noise,
+        )
 
     def by_instance(self, points: Array) -> Array:
         """The posterior mean of f, by point and instance."""
@@ -155,7 +171,34 @@ class GaussianProcess:
                 return factor
             jitter *= 10
 
+    def _set_prior(self, hyperparameters: Hyperparameters) -> None:
+        self.hyperparameters = hyperparameters
+        data, (positions, curves) = self.data, self.features
+        columns = np.ascontiguousarray(dense(positions).T)
+        self._towards_data = -2 * hyperparameters.metric_times(columns)  # P × n
+        self._data_lengths = hyperparameters.squared_lengths(positions)
+        self.correlation, self.decay = self.correlations(positions, is_data=True)  # n × n
+        # The covariance of f between rows: in one context, and in the rows' own.
+        self.prior = curves @ np.ascontiguousarray((dense(curves) * hyperparameters.curve_variances).T)
+        self.prior += np.float32(hyperparameters.signal) * self.correlation
+        self.likeness: Floats | None = None
+        if data.contexts:
+            between_groups = data.contexts.likeness(hyperparameters.contexts).astype(np.float32)
+            self.likeness = between_groups[data.groups][:, data.groups]
+        self._in_context = self.prior if self.likeness is None else self.prior * self.likeness
+        # The variance of one run about f, in a block of fairly unlike candidates.
+        self.run_noise = hyperparameters.noise + hyperparameters.candidate + hyperparameters.interaction / 2
+
+    def _factorise(self) -> None:
+        # A row that averages several blocks has less of their noise and interaction.
+        hyperparameters, repeats = self.hyperparameters, self.data.repeats
+        self.noises = hyperparameters.noise * self._noise_factors / repeats
+        alike = self.correlation[self.same_block]
+        self.interactions = hyperparameters.interaction * alike / repeats[self.same_block[0]]
+        self._factor = self.cholesky(self._in_context)
+
     def _fit(self, scores: Array) -> None:
+        self._scores = scores
         self.weights = self.solve(scores.astype(np.float32))
         self.fitted = (self._in_context @ self.weights).astype(float)
 

@@ -80,11 +80,11 @@ class Hyperparameters:
         )
 
     def roughened(self, amount: float) -> Hyperparameters:
-        """With less variance in the curves, and more in a joint term that varies faster."""
+        """With a joint term that is larger, and varies faster."""
         count = len(self.feature_map.is_categorical)
-        factors = np.repeat([0.2, 3.0, 2.5], [count, count, 1])
         vector = self.vector.copy()
-        vector[: len(factors)] += amount * np.log(factors)
+        vector[count : 2 * count] += amount * np.log(2.0)  # the inverse squared length-scales
+        vector[2 * count] += amount * np.log(2.5)  # the signal
         return Hyperparameters(self.feature_map, vector)
 
     def to_json(self) -> list[int]:

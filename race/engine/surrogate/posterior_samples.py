@@ -54,13 +54,13 @@ class PosteriorSamples:
         self._coefficients += hyperparameters.curve_variances[:, None] * (curves.T @ weights)
         self._joint_weights = np.float32(hyperparameters.signal) * weights
 
-    def at(self, points: Array) -> Array:
+    def at(self, points: Array, draws: slice = slice(None)) -> Array:
         """The values, by point and draw."""
         positions, curves = self._model.hyperparameters.feature_map(points)
-        joint = self._model.correlations(positions)[0] @ self._joint_weights + self._prior_joint(positions)
-        values: Array = curves @ self._coefficients + joint
+        joint = self._model.correlations(positions)[0] @ self._joint_weights[:, draws]
+        values: Array = curves @ self._coefficients[:, draws] + joint + self._prior_joint(positions, draws)
         return values
 
-    def _prior_joint(self, positions: Table) -> Floats:
-        values: Floats = np.cos(positions @ self._frequencies + self._phases) @ self._amplitudes
+    def _prior_joint(self, positions: Table, draws: slice = slice(None)) -> Floats:
+        values: Floats = np.cos(positions @ self._frequencies + self._phases) @ self._amplitudes[:, draws]
         return values

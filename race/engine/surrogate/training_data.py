@@ -76,7 +76,6 @@ class TrainingData:
         self.groups = np.repeat(np.arange(len(sizes)), sizes)
         self.points = np.vstack([known for _, _, known in sources])[self.candidates - 1]
         self.repeats = np.repeat(repeats, sizes)
-        self.runs = results.horizon
         self.instances = np.arange(history.instance_count)
         self.contexts = None
         if history.features is not None or history.earlier:
