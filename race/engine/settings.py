@@ -137,7 +137,7 @@ class Settings:
     # so draws pay this much for each end.
     edge_cost: float = _setting(0.32)
     # The local search that minimises a draw. It is short, since the exact minimum of a draw tries no better.
-    search_rounds: int = _setting(5, 1)
+    search_rounds: int = _setting(4, 1)
     search_neighbours: int = _setting(12, 2)
     # Many draws are hopeless or alike, so only one in so many is run: that which would teach most.
     draws_per_newcomer: int = _setting(3, 1)

@@ -115,7 +115,7 @@ def test_derivatives_match_finite_differences_of_the_likelihood(race, earlier):
     history, encoding = finished.engine._history, Encoding(SPACE)
     points, known = encoding.points(finished.configs), [encoding.points(earlier[0.2].configs)]
     data = TrainingData(ResultsView(history, 60), points, 120, np.random.default_rng(0), known)
-    start = Hyperparameters(FeatureMap(encoding, Settings(rescorings=0), Contexts.prior(history)))
+    start = Hyperparameters(FeatureMap(encoding, Settings(rescorings=0, discount=0), Contexts.prior(history)))
 
     def likelihood(vector):
         model = GaussianProcess(data, Hyperparameters(start.feature_map, vector))

@@ -62,7 +62,7 @@ class FrontProposer:
         tried = count if len(self._goals.costs) == 1 else round(count / _KEPT_SHARE)
         directions = self._directions(tried)
         temperatures = self._rng.uniform(0.6, 1.0, tried) * np.interp(progress, (0, 1), _TEMPERATURES)
-        points, reaches = self._farthest(directions, temperatures, 0.0, thoroughness=1)
+        points, reaches = self._farthest(directions, temperatures, 0.0, thoroughness=2)
         present = self._reaches(self.fitted[self._front, None], directions).max(axis=0)
         gains = self._volumes(reaches) - self._volumes(present)
         return points[np.argsort(-gains, kind="stable")[:count]]
@@ -74,7 +74,7 @@ class FrontProposer:
         limits = zip(self._goals.limits, self._goals.limited, strict=True)
         errors = [self._models[column].error_near(limit.bound) for limit, column in limits]
         margins = _WIDEST_MARGIN * np.linspace(0, 1, tried + 1)[1:, None] ** 2 * np.array(errors)
-        optima, _ = self._farthest(self._directions(tried), np.zeros(tried), margins, thoroughness=2)
+        optima, _ = self._farthest(self._directions(tried), np.zeros(tried), margins, thoroughness=4)
         if has_one_cost:
             return optima
         points = np.vstack([racing, optima, self._points[self._front]])

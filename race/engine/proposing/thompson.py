@@ -21,7 +21,7 @@ from slsrace.race.engine.surrogate.gaussian_process import GaussianProcess
 from slsrace.race.engine.surrogate.posterior_samples import PosteriorSamples
 
 # Few optima are wanted, so their local search can take this many times the rounds.
-_THOROUGHNESS = 4
+_THOROUGHNESS = 6
 
 
 def roughened(model: GaussianProcess, progress: float) -> GaussianProcess:

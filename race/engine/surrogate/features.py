@@ -91,17 +91,12 @@ class FeatureMap:
         columns = self._first_position[links] + options
         positions = self._table(values, rows, columns, (count, len(self.position_owners)))
 
-        starts = self._first_curve[links] + options
-        angles = np.float32(np.pi) * (_MARGIN + (1 - 2 * _MARGIN) * warped[~is_option, None])
-        cosines = np.cos(angles * _FREQUENCIES) * _AMPLITUDES
-        curves = self._table(
-            np.concatenate([cosines.ravel(), np.ones(is_option.sum(), np.float32)]),
-            np.concatenate([rows[~is_option].repeat(len(_FREQUENCIES)), rows[is_option]]),
-            np.concatenate(
-                [(starts[~is_option, None] + np.arange(len(_FREQUENCIES))).ravel(), starts[is_option]]
-            ),
-            (count, len(self.curve_owners)),
-        )
+        angles = np.float32(np.pi) * (_MARGIN + (1 - 2 * _MARGIN) * warped[~is_option])
+        cosines = np.cos(angles * _FREQUENCIES[:, None]) * _AMPLITUDES[:, None]
+        starts, shape = self._first_curve[links] + options, (count, len(self.curve_owners))
+        columns = starts[~is_option] + np.arange(len(_FREQUENCIES))[:, None]
+        curves = self._table(cosines, rows[~is_option], columns, shape)
+        curves += self._table(np.ones(is_option.sum(), np.float32), rows[is_option], starts[is_option], shape)
         return Features(positions, curves)
 
     def _warped(self, units: Array) -> Floats:
@@ -112,10 +107,12 @@ class FeatureMap:
     def _table(
         self, values: Floats, rows: NDArray[Any], columns: NDArray[Any], shape: tuple[int, int]
     ) -> Table:
+        """The sum of the values in each cell. `rows` is broadcast to the shape of the other two."""
         if self._is_sparse:
-            return sparse.csr_array((values, (rows, columns)), shape)
+            cells = (np.broadcast_to(rows, columns.shape).ravel(), columns.ravel())
+            return sparse.csr_array((values.ravel(), cells), shape)
         table = np.zeros(shape, np.float32)
-        np.add.at(table.ravel(), rows * shape[1] + columns, values)
+        np.add.at(table.ravel(), (rows * shape[1] + columns).ravel(), values.ravel())
         return table
 
 
