@@ -62,7 +62,7 @@ def main():
     parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--objective", default="rank")
     parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--first-seed", type=int, default=101)
+    parser.add_argument("--first-seed", type=int, default=201)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--rscript", default="Rscript")
     parser.add_argument("--log", type=Path, help="a file that gains a line of JSON for each race")

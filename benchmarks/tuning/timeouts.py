@@ -25,7 +25,7 @@ def solve(config, instance, seed, cutoff):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--first-seed", type=int, default=101)
+    parser.add_argument("--first-seed", type=int, default=201)
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.seeds)
     for default, capping in itertools.product(("steady", "risky"), (False, True)):

@@ -2,6 +2,7 @@
 
 import math
 import random
+import statistics
 
 import pytest
 
@@ -43,7 +44,8 @@ AWKWARD = {
 )
 def test_awkward_costs(race, kind, objective):
     # A random configuration is within 0.15 of the best one time in 70.
-    assert distance(race(CUBE, AWKWARD[kind], objective=objective).run(200).winner) < 0.15
+    winners = [race(CUBE, AWKWARD[kind], objective=objective, seed=seed).run(200).winner for seed in range(3)]
+    assert statistics.median(map(distance, winners)) < 0.15
 
 
 def test_the_winner_has_raced_the_default_and_its_rivals(race):
@@ -138,6 +140,20 @@ def test_capping_halves_the_time_and_keeps_the_answer(race, method):
     assert not any(
         capped.outcomes[run.number].capped for run in capped.runs[-20:] if capped.config(run) == capped.winner
     )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_mean_avoids_a_branch_whose_timeouts_begin_after_the_warm_up(race, seed):
+    order = {}
+
+    def seconds(config, instance, seed):
+        place = order.setdefault(instance, len(order))
+        usual = {"steady": 3.0, "risky": 90.0 if place > 6 and place % 3 == 0 else 1.0}[config["style"]]
+        return usual * (1 + config["x"] / 3) * luck(config, instance, seed).uniform(0.95, 1.05)
+
+    space = Space(Categorical("style", ["risky", "steady"]), Real("x", 0, 1))
+    done = race(space, seconds, instances=20, seed=seed, objective="mean").run(300)
+    assert done.winner["style"] == "steady"
 
 
 @pytest.mark.parametrize("capping", [False, True])

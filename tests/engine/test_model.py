@@ -114,11 +114,11 @@ def select(means, covariance, block_covariance, sizes):
     return [block.tolist() for block in most_informative(model, np.arange(len(means)), sizes)]
 
 
-def test_runs_go_to_rivals_in_doubt_and_not_to_the_hopeless_or_the_known():
-    favourite, hopeless, known, in_doubt = range(4)
-    covariance = np.diag([0.01, 0.5, 0.001, 0.2])
-    assert select([0, 30, 0.2, 0.5], covariance, np.eye(4), [2]) == [[favourite, in_doubt]]
-    assert select([0, 30, 0.2, 0.5], covariance, np.eye(4), [4]) == [[favourite, in_doubt, known, hopeless]]
+def test_a_block_gets_the_favourite_a_control_and_then_the_rivals_in_doubt():
+    favourite, hopeless, known, in_doubt, unlike = range(5)
+    means, covariance = [0, 30, 0.2, 0.5, 40], np.diag([0.01, 0.5, 0.001, 0.2, 0.01])
+    alike = np.eye(5) + np.pad(np.full((4, 4), 0.1), (0, 1))
+    assert select(means, covariance, alike, [5]) == [[favourite, unlike, in_doubt, known, hopeless]]
 
 
 def test_each_block_gets_every_branch_where_instances_favour_different_ones():

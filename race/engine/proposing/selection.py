@@ -12,6 +12,10 @@ So runs are chosen one at a time, each to maximise
 
 given the runs that were chosen before it. Variances do not depend on results, so none need be awaited.
 The runs of one block share its level and what its instance favours. So a block comes to hold unlike rivals.
+
+Each block begins with the best point that is left, and with a control: the point that is least like it.
+The model can be sure of a branch before it has met the instances on which that branch fails.
+Without a control, such a failure would strike a whole block, and pass for a hard instance.
 """
 
 from __future__ import annotations
@@ -45,12 +49,14 @@ def most_informative(model: GaussianProcess, points: Array, sizes: Sequence[int]
         chosen: list[int] = []
         crossed, of_scores = covariance.copy(), covariance + block_covariance  # cov(f, y) and cov(y, y)
         for _ in range(size):
-            with_best = covariance @ best
-            variances = np.maximum(covariance.diagonal() - 2 * with_best + best @ with_best, _TINY)
-            rates = np.exp(-0.5 * (leads / model.settings.doubt) ** 2 / variances) / np.sqrt(variances)
-            gains = rates @ (crossed - best @ crossed) ** 2 / np.maximum(of_scores.diagonal(), _TINY)
-            # A block's first run compares with nothing yet, so it is one of the best.
-            place = int(np.where(is_free, gains if chosen else -leads, -np.inf).argmax())
+            if not chosen:
+                merits = -leads
+            elif len(chosen) == 1:
+                merits = -block_covariance[chosen[0]]
+            else:
+                rates = _rates(covariance, best, leads / model.settings.doubt)
+                merits = rates @ (crossed - best @ crossed) ** 2 / np.maximum(of_scores.diagonal(), _TINY)
+            place = int(np.where(is_free, merits, -np.inf).argmax())
             chosen.append(place)
             is_free[place] = False
 
@@ -61,3 +67,11 @@ def most_informative(model: GaussianProcess, points: Array, sizes: Sequence[int]
             of_scores -= np.outer(on_scores, on_scores)
         blocks.append(points[chosen])
     return blocks
+
+
+def _rates(covariance: Array, best: Array, leads: Array) -> Array:
+    """w, where f(best) is the mean of f with the weights `best`, and the leads are divided by the doubt."""
+    with_best = covariance @ best
+    variances = np.maximum(covariance.diagonal() - 2 * with_best + best @ with_best, _TINY)
+    rates: Array = np.exp(-0.5 * leads**2 / variances) / np.sqrt(variances)
+    return rates
