@@ -70,10 +70,10 @@ def test_a_resumed_design_makes_the_same_runs(race, stop):
 
 
 def test_a_part_that_does_nothing_is_removed(race):
-    """The race starts from the best algorithm, but with restarts around it."""
+    """The race starts from the best algorithm, nearly tuned, but with restarts around it."""
     wrapped = SPACE.validate(
         {"search": "Restarted", "search.search": "Relaxed", "search.search.search": "Tabu"}
-        | {"search.search.search.tabu": 0.8, "search.search.search.moves": "Kempe"}
+        | {"search.search.search.tabu": 0.74, "search.search.search.moves": "Kempe"}
     )
     finished = race(SPACE, target, candidates=[wrapped]).run(400)
     assert "Restarted" not in finished.winner.values()

@@ -44,7 +44,7 @@ AWKWARD = {
 )
 def test_awkward_costs(race, kind, objective):
     # A random configuration is within 0.15 of the best one time in 70.
-    winners = [race(CUBE, AWKWARD[kind], objective=objective, seed=seed).run(200).winner for seed in range(3)]
+    winners = [race(CUBE, AWKWARD[kind], objective=objective, seed=seed).run(200).winner for seed in range(5)]
     assert statistics.median(map(distance, winners)) < 0.15
 
 
